@@ -1,0 +1,1 @@
+"""Heat conduction in fins, heat sinks and FinFETs, with the error of each simple model."""
