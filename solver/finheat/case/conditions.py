@@ -1,0 +1,107 @@
+"""Conditions on boundaries, between regions and in time, and the settings of a solve."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from attrs import field, frozen
+
+from finheat.case import converters as to
+from finheat.case.keys import given_keys
+from finheat.case.law import Property
+from finheat.case.quantity import is_list, items, whole
+from finheat.case.schema import checked, structure
+from finheat.errors import InputError
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class Boundary:
+    """A fixed temperature, or any mix of convection, radiation, flux and power; or neither.
+
+    `heat_flux` and `power` are positive into the solid. `resistance` (m² K/W) lies in series with the
+    condition. `surroundings` that are None are at `ambient`. An `infinite` tip lets its fin go on without end.
+    """
+
+    temperature: Property | None = field(default=None, converter=to.temperature_law)
+    h: Property | None = field(default=None, converter=to.h_law)
+    ambient: Property | None = field(default=None, converter=to.temperature_law)
+    emissivity: Property | None = field(default=None, converter=to.emissivity_law)
+    surroundings: Property | None = field(default=None, converter=to.temperature_law)
+    heat_flux: Property | None = field(default=None, converter=to.flux_law)
+    power: Property | None = field(default=None, converter=to.power_law)
+    resistance: float | None = field(default=None, converter=to.area_resistance)
+    adiabatic: bool = False
+    infinite: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        given = given_keys(self).keys()
+        for key, partners in (("adiabatic", ()), ("infinite", ()), ("temperature", ("resistance",))):
+            if key in given and (others := sorted(given - {key, *partners})):
+                raise InputError(f"contradicts {' and '.join(others)}; keep one condition or the other", key)
+        if not given - {"resistance"}:
+            raise InputError(
+                "has no condition; give temperature, h, emissivity, heat_flux, power or adiabatic"
+            )
+        if "h" in given and "ambient" not in given:
+            raise InputError("missing; h needs the temperature of the fluid", "ambient")
+        if "emissivity" in given and not given & {"ambient", "surroundings"}:
+            raise InputError("missing; emissivity needs the temperature of what is seen", "surroundings")
+        if "surroundings" in given and "emissivity" not in given:
+            raise InputError("has no effect without emissivity", "surroundings")
+
+
+def _pair(value: Sequence[str]) -> tuple[str, str]:
+    first, second = structure(tuple[str, ...], items(value, 'two regions, such as ["chip", "sink"]', 2))
+    if first == second:
+        raise InputError(f"expected two different regions, got {first!r} twice")
+    return first, second
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class Interface:
+    """A contact `resistance` (m² K/W) wherever two regions touch."""
+
+    between: tuple[str, str] = field(converter=_pair)
+    resistance: float = field(converter=to.area_resistance)
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class Time:
+    """A transient from the temperature `initial` at t = 0 until `end`.
+
+    The first crossing of the temperature `reach` is reported, and `frames` fields are saved for ParaView.
+    """
+
+    initial: Property = field(converter=to.initial_law)
+    end: float = field(converter=to.duration)
+    reach: float | None = field(default=None, converter=to.temperature)
+    frames: int = field(default=20, converter=whole)
+
+
+def _degree(value: int | str | None) -> int:
+    if not 2 <= (degree := whole(value)) <= 8:
+        raise InputError(f"must be from 2 to 8, got {degree}")
+    return degree
+
+
+def _cells(value: int | str | Sequence[int] | None) -> int | tuple[int, ...]:
+    counts = tuple(map(whole, items(value if is_list(value) else [value], "one count per axis", 1, 2, 3)))
+    return counts if is_list(value) else counts[0]
+
+
+def _model(value: str | None) -> str:
+    return structure(Literal["lumped", "1d", "2d", "3d"], value)
+
+
+def _engine(value: str | None) -> str:
+    return structure(Literal["dolfinx", "skfem"], value)
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class Solve:
+    """How to solve; None leaves the choice to the solver. `cells` per axis turns refinement off."""
+
+    model: str | None = field(default=None, converter=_model)
+    engine: str | None = field(default=None, converter=_engine)
+    tolerance: float | None = field(default=None, converter=to.tolerance)
+    degree: int | None = field(default=None, converter=_degree)
+    cells: int | tuple[int, ...] | None = field(default=None, converter=_cells)

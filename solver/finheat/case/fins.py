@@ -1,0 +1,122 @@
+"""Single fins. Their boundaries are `base`, `surface` and `tip`."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeAlias
+
+from attrs import field, frozen
+
+from finheat.case import converters as to
+from finheat.case.lawdata import read_law
+from finheat.case.quantity import Quantity
+from finheat.case.schema import Shape, checked
+from finheat.case.spelling import choose
+from finheat.case.table import Table
+from finheat.errors import InputError
+
+_PARABOLIC = ("concave-parabolic", "convex-parabolic")
+PROFILES = ("rectangular", "trapezoidal", "triangular", *_PARABOLIC, "hyperbolic")
+
+
+def _profile(value: str | Table | Mapping[str, Any]) -> str | Table:
+    law = read_law(value, "m") if isinstance(value, Mapping) else value
+    if isinstance(law, Table):
+        return law.with_levels(Quantity("m", least=0).number)
+    if not isinstance(law, str):
+        raise InputError(f"expected a table or one of {', '.join(PROFILES)}")
+    return choose(law, PROFILES, "profile")
+
+
+def _root_of_table(table: Table, variable: str, root: float, tip: float) -> float:
+    """The size at the root of a tabulated profile that spans the fin."""
+    if table.variable != variable:
+        raise InputError(f"this fin's table must be against {variable}, not {table.variable}", "profile")
+    if fault := table.range_fault({variable: root}) or table.range_fault({variable: tip}):
+        raise InputError(f"must span the fin: {fault}", "profile")
+    for point in (root, *(point for point in table.points if root < point < tip * (1 - 1e-9))):
+        if table({variable: point}) == 0:
+            raise InputError(f"is zero at {variable} = {point:g} m, but only the tip may be sharp", "profile")
+    return float(table({variable: root}))
+
+
+def _check_profile(fin: "StraightFin | PinFin | AnnularFin", key: str, root: float, tip: float) -> None:
+    """Check the profile against the size `key` at the root and the tip; a table fills in the root's."""
+    profile, size, tip_size = fin.profile, getattr(fin, key), getattr(fin, f"tip_{key}")
+    is_annular = isinstance(fin, AnnularFin)
+    if isinstance(profile, Table):
+        tabulated = _root_of_table(profile, "r" if is_annular else "x", root, tip)
+        if size is None:
+            object.__setattr__(fin, key, tabulated)
+        elif not math.isclose(size, tabulated, rel_tol=1e-6):
+            raise InputError(f"is {size:g} m, but the profile's table has {tabulated:g} m at the root", key)
+    elif size is None:
+        raise InputError('missing; expected a length, such as "2 mm"', key)
+    if profile == "hyperbolic" and not is_annular:
+        raise InputError("only an annular fin can be hyperbolic", "profile")
+    if profile == "trapezoidal" and tip_size is None:
+        raise InputError("missing; a trapezoidal profile needs it", f"tip_{key}")
+    if tip_size is not None and profile not in ("trapezoidal", *_PARABOLIC):
+        raise InputError("has no effect unless the profile is trapezoidal or parabolic", f"tip_{key}")
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class StraightFin(Shape):
+    """A plate along x from its base. With no `width`, results are per metre of depth."""
+
+    shape: ClassVar[str] = "straight"
+    length: float = field(converter=to.length)
+    thickness: float = field(default=None, converter=to.length)
+    width: float | None = field(default=None, converter=to.length)
+    profile: str | Table = field(default="rectangular", converter=_profile, metadata={"unit": "m"})
+    tip_thickness: float | None = field(default=None, converter=to.length_or_zero)
+    slender: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        _check_profile(self, "thickness", 0.0, self.length)
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class PinFin(Shape):
+    """A round pin along x from its base."""
+
+    shape: ClassVar[str] = "pin"
+    length: float = field(converter=to.length)
+    diameter: float = field(default=None, converter=to.length)
+    profile: str | Table = field(default="rectangular", converter=_profile, metadata={"unit": "m"})
+    tip_diameter: float | None = field(default=None, converter=to.length_or_zero)
+    slender: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        _check_profile(self, "diameter", 0.0, self.length)
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class AnnularFin(Shape):
+    """A disc on a tube, with its base at `inner_radius`."""
+
+    shape: ClassVar[str] = "annular"
+    inner_radius: float = field(converter=to.length)
+    outer_radius: float = field(converter=to.length)
+    thickness: float = field(default=None, converter=to.length)
+    profile: str | Table = field(default="rectangular", converter=_profile, metadata={"unit": "m"})
+    tip_thickness: float | None = field(default=None, converter=to.length_or_zero)
+    slender: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.outer_radius <= self.inner_radius:
+            message = f"must exceed the inner_radius of {self.inner_radius:g} m, got {self.outer_radius:g} m"
+            raise InputError(message, "outer_radius")
+        _check_profile(self, "thickness", self.inner_radius, self.outer_radius)
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class SectionFin(Shape):
+    """A fin of any uniform cross-section, known by its area and perimeter."""
+
+    shape: ClassVar[str] = "section"
+    length: float = field(converter=to.length)
+    area: float = field(converter=to.area)
+    perimeter: float = field(converter=to.length)
+
+
+Fin: TypeAlias = StraightFin | PinFin | AnnularFin | SectionFin

@@ -1,0 +1,166 @@
+"""Objects from plain data, driven by their fields.
+
+A class that mirrors a table of the file is declared `@frozen(kw_only=True, field_transformer=checked)`.
+A field with a converter is read by it. Any other is read by its annotation: bool, str, a Literal, another
+such class, `tuple[X, ...]`, `Mapping[str, X]`, or one of those `| None`.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import attrs
+
+from finheat.case.converters import QUANTITIES
+from finheat.case.keys import key_fields, keywords, resolve_path
+from finheat.case.lawdata import read_law
+from finheat.case.quantity import as_in_file, is_list, items, keyed_errors
+from finheat.case.spelling import choose, match, shown
+from finheat.errors import InputError
+
+_Value = TypeVar("_Value")
+
+
+class FrozenMap(Mapping[str, _Value]):
+    """A read-only mapping that, unlike a mapping proxy, can be pickled and hashed."""
+
+    def __init__(self, entries: Mapping[str, _Value] | None = None) -> None:
+        self._entries = dict(entries or {})
+
+    def __getitem__(self, name: str) -> _Value:
+        return self._entries[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._entries.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
+
+
+class Shape:
+    """What every geometry has. Its `shape` is its name in a file."""
+
+    shape: ClassVar[str]
+
+    @property
+    def scale(self) -> float:
+        """Metres per unit of the coordinates of its blocks, nodes and probes."""
+        return 1.0
+
+
+SHAPES: dict[str, type[Shape]] = {}
+
+
+def register(*shapes: type[Shape]) -> None:
+    """Make `shapes` known to the reader."""
+    SHAPES.update({shape.shape: shape for shape in shapes})
+
+
+@cache
+def _annotation(cls: type, name: str) -> Any:
+    """The type of a field, without its `| None`."""
+    kind = get_type_hints(cls)[name]
+    options = [option for option in get_args(kind) if option is not NoneType]
+    return options[0] if get_origin(kind) in (Union, UnionType) and len(options) == 1 else kind
+
+
+def checked(cls: type, fields: list["attrs.Attribute[Any]"]) -> list["attrs.Attribute[Any]"]:
+    """Give each field a converter that lets an optional key be None and whose errors name the key."""
+
+    def keyed(field: Any) -> "attrs.Attribute[Any]":
+        name, optional = field.name, field.default is None
+        convert: Callable[[Any], Any] = field.converter or (lambda v: structure(_annotation(cls, name), v))
+
+        def converter(value: Any) -> Any:
+            try:
+                return None if value is None and optional else convert(value)
+            except InputError as error:
+                raise error.within(name) from None
+
+        quantity = QUANTITIES.get(field.converter)
+        known = {"unit": quantity.unit} if quantity else {}
+        return field.evolve(converter=converter, metadata={**known, **field.metadata})
+
+    return [field if field.inherited else keyed(field) for field in fields]
+
+
+def _from_file(value: Any, unit: str, folder: Path) -> Any:
+    """A file's number, law or list of them, made ready for the converter of its key."""
+    if isinstance(value, Mapping):
+        return read_law(value, unit, folder)
+    return [_from_file(item, unit, folder) for item in value] if is_list(value) else as_in_file(value, unit)
+
+
+def _shape(data: object) -> tuple[type, dict[str, Any]]:
+    """The class that the key `shape` names, and the other keys."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"expected a shape, or a table with the key `shape`; got {shown(data)}")
+    key = match("shape", data)
+    with keyed_errors("shape"):
+        if key is None:
+            raise InputError(f"missing; choices: {', '.join(SHAPES)}")
+        return SHAPES[choose(data[key], SHAPES, "shape")], {k: v for k, v in data.items() if k != key}
+
+
+def _build(cls: type, data: object, folder: Path | None) -> Any:
+    if cls is Shape:
+        cls, data = _shape(data)
+    given, fields = keywords(cls, data), key_fields(cls)
+    for name, value in given.items():
+        if folder is not None and value is not None:
+            unit = fields[name].metadata.get("unit")
+            with keyed_errors(name):
+                if unit is not None:
+                    given[name] = _from_file(value, unit, folder)
+                elif _is_read_from_file(_annotation(cls, name)):
+                    given[name] = structure(_annotation(cls, name), value, folder)
+    return cls(**given)
+
+
+def _is_read_from_file(kind: Any) -> bool:
+    """Whether values of the type `kind` hold paths or tables, to which the rules of a file apply."""
+    if get_origin(kind) in (tuple, Mapping):
+        return any(map(_is_read_from_file, get_args(kind)))
+    return kind in (Path, Shape) or (isinstance(kind, type) and attrs.has(kind))
+
+
+def _scalar(kind: Any, value: Any) -> Any:
+    if get_origin(kind) is Literal:
+        return choose(value, get_args(kind), "choice")
+    if kind is bool and not isinstance(value, bool):
+        return choose(str(value), ("true", "false"), "value") == "true"
+    if kind is str and (not isinstance(value, str) or not value.strip()):
+        raise InputError(f"expected a name in quotes, got {shown(value)}")
+    return value
+
+
+def structure(kind: Any, value: Any, folder: Path | None = None) -> Any:
+    """`value` as the type `kind`.
+
+    A `folder` marks data from a case file: its paths start there, and its temperatures need their units.
+    """
+
+    def part(key: object, inner: Any, item: Any) -> Any:
+        with keyed_errors(str(key)):
+            return structure(inner, item, folder)
+
+    if get_origin(kind) is tuple:
+        listed = items(value, "a list in square brackets")
+        return tuple(part(index, get_args(kind)[0], item) for index, item in enumerate(listed))
+    if get_origin(kind) is Mapping:
+        if not isinstance(value, Mapping):
+            raise InputError(f"expected a table of names, got {shown(value)}")
+        return FrozenMap({str(name): part(name, get_args(kind)[1], item) for name, item in value.items()})
+    if kind is Path:
+        return resolve_path(value, folder)
+    if _is_read_from_file(kind):
+        return value if isinstance(value, kind) else _build(kind, value, folder)
+    return _scalar(kind, value)
