@@ -1,4 +1,4 @@
-"""The 1D closed forms against the boundary-value problem solved in 80-digit arithmetic."""
+"""The 1D closed forms against the boundary-value problem solved in 45-digit arithmetic."""
 
 import subprocess
 import sys

@@ -113,13 +113,14 @@ class BesselAxis(Axis):
         u, nu, sign = self._root_argument(m), self._order, np.sign(self.ratio - 1)
         span = u * np.abs(np.expm1(self._gamma * np.log(self.ratio)))
         alpha, beta = self._fade(*self._tip_mix(m, ends), span)
-        root = alpha * scaled_i(nu, u) + beta * scaled_k(nu, u)
-        own = sign * m * (beta * scaled_k(nu + 1, u) - alpha * scaled_i(nu + 1, u)) / root
+        i0, i1 = (self._growing(m, ends, u, step) for step in (0, 1))
+        root = alpha * i0 + beta * scaled_k(nu, u)
+        own = sign * m * (beta * scaled_k(nu + 1, u) - alpha * i1) / root
         if not ends.tip.any():
             return ends.base * own
         through = sign * m * ends.q * self.ratio ** (self._gamma * nu) * np.exp(-span) / (u * root)
         sides = own - through
-        if (weak := np.abs(span) < 0.3).any():
+        if (weak := np.abs(sides) < 0.03 * np.abs(through)).any():
             sides = np.where(weak, self._side_loss(m, ends), sides)
         return ends.base * sides + (ends.base - ends.tip) * through
 
@@ -129,7 +130,8 @@ class BesselAxis(Axis):
         rise, whole = np.expm1(gamma * log_s), np.expm1(gamma * np.log(self.ratio))
         behind, ahead = u0 * np.abs(rise), u0 * np.abs(whole - rise)
         u = u0 * np.exp(gamma * log_s)
-        i, k, i0, k0 = scaled_i(nu, u), scaled_k(nu, u), scaled_i(nu, u0), scaled_k(nu, u0)
+        i, i0 = self._growing(m, ends, u, 0), self._growing(m, ends, u0, 0)
+        k, k0 = scaled_k(nu, u), scaled_k(nu, u0)
         mix = self._tip_mix(m, ends)
         alpha, beta = self._fade(*mix, ahead)
         total = ends.base * np.exp(-behind) * (alpha * i + beta * k)
@@ -156,7 +158,18 @@ class BesselAxis(Axis):
         nu, u = self._order, self._root_argument(m) * self.ratio**self._gamma
         p = np.sign(self.ratio - 1) * ends.p * m * self.ratio ** (self._gamma - 1)
         alpha = p * scaled_k(nu + 1, u) - ends.q * scaled_k(nu, u)
-        return alpha, p * scaled_i(nu + 1, u) + ends.q * scaled_i(nu, u)
+        return alpha, p * self._growing(m, ends, u, 1) + ends.q * self._growing(m, ends, u, 0)
+
+    def _growing(self, m: NDArray, ends: Ends, u: NDArray, step: int) -> NDArray:
+        """The scaled I of order ν + `step`.
+
+        For ν < 0 and small u it is nearly a multiple of K_ν. Where the tip then draws more heat than the
+        sides, the opposite order, which solves the same equation, keeps the digits.
+        """
+        order = self._order + step
+        if self._order >= 0:
+            return scaled_i(order, u)
+        return np.where(ends.q > ends.p * np.abs(m), scaled_i(-order, u), scaled_i(order, u))
 
     def _fade(self, first: NDArray, second: NDArray, distance: NDArray) -> tuple[NDArray, NDArray]:
         """Restore the exponentials: `first` fades where u grows toward the tip, else `second`."""

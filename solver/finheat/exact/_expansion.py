@@ -42,7 +42,9 @@ class SeriesSolution(FinSolution):
             own = replace(self, _fin=replace(fin, ends=replace(ends, tip=ends.base)))._slope
             scale = np.abs(own) + np.abs(self._slope - own)
         coarse = self._sum_slopes(2 * self.terms // 3, self._order - 2)
-        doubt = 2 * np.abs(coarse - self._slope) + 2e-14 * fin.axis.rounding * scale
+        # The two sums can agree by chance, so add the worst truncation seen over random fins, with a margin.
+        floor = (1.2 / self.terms) ** 8 + 1e-13 * fin.axis.rounding
+        doubt = 2 * np.abs(coarse - self._slope) + floor * scale
         return values(doubt / np.maximum(np.abs(self._slope), np.maximum(doubt, 1e-300)))
 
     def excess(self, x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None) -> Values:

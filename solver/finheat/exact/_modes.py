@@ -14,6 +14,7 @@ from finheat.errors import SolveError
 from finheat.exact._bessel import scaled_i, scaled_k
 from finheat.exact._checks import Values
 
+DIMENSIONS = {"slab": 1, "cylinder": 2, "sphere": 3}
 _FIRST_ZERO = {1: np.pi / 2, 2: 2.404825557695773, 3: np.pi}
 # Gregory's formula: Σ f_n - ∫ f dn from N on, as multiples of the forward differences of f at N.
 _GREGORY = (
