@@ -7,11 +7,11 @@ from attrs import field, frozen
 
 from finheat.case import checks, doubts
 from finheat.case.conditions import Boundary, Interface, Solve, Time
-from finheat.case.fins import AnnularFin, PinFin, SectionFin, StraightFin
+from finheat.case.fins import AnnularFin, Fin, PinFin, SectionFin, StraightFin
 from finheat.case.material import Material, merged
 from finheat.case.quantity import is_list, items, keyed_errors
 from finheat.case.schema import FrozenMap, Shape, checked, register, structure
-from finheat.case.solids import Blocks, Body, Cylinder, MeshFile, Slab, Sphere
+from finheat.case.solids import Blocks, Body, Cylinder, Layered, MeshFile, Slab, Sphere
 from finheat.case.units import to_si
 from finheat.errors import InputError
 
@@ -28,6 +28,16 @@ def _point(value: object, unit: str) -> tuple[float, ...]:
     return tuple(to_si(coordinate, unit) for coordinate in coordinates)
 
 
+def _in_lower_case(boundaries: Mapping[str, Boundary]) -> Mapping[str, Boundary]:
+    """For shapes whose boundaries have fixed names, none of which has a capital."""
+    named: dict[str, Boundary] = {}
+    for name, boundary in boundaries.items():
+        if name.lower() in named:
+            raise InputError("given twice", f"boundary.{name}")
+        named[name.lower()] = boundary
+    return FrozenMap(named)
+
+
 @frozen(kw_only=True, field_transformer=checked)
 class Case:
     """A geometry with materials for its regions and conditions for its boundaries.
@@ -42,10 +52,12 @@ class Case:
     interface: tuple[Interface, ...] = ()
     time: Time | None = None
     probe: Mapping[str, tuple[float, ...]] = field(default=FrozenMap(), converter=_probes)
-    solve: Solve = Solve()
+    solve: Solve = field(default=Solve())
     source: Path | None = field(default=None, eq=False)
 
     def __attrs_post_init__(self) -> None:
+        if isinstance(self.geometry, Fin | Layered | Body):
+            object.__setattr__(self, "boundary", _in_lower_case(self.boundary))
         points = {}
         for name, point in self.probe.items():
             with keyed_errors(f"probe.{name}"):

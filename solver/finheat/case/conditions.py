@@ -18,7 +18,7 @@ class Boundary:
     """A fixed temperature, or any mix of convection, radiation, flux and power; or neither.
 
     `heat_flux` and `power` are positive into the solid. `resistance` (m² K/W) lies in series with the
-    condition. `surroundings` that are None are at `ambient`. An `infinite` tip lets its fin go on without end.
+    condition. `surroundings` that are None are at `ambient`. An `infinite` tip lets its fin go on for ever.
     """
 
     temperature: Property | None = field(default=None, converter=to.temperature_law)

@@ -26,7 +26,7 @@ class Column:
     values: tuple[float, ...]
 
     def to_si(self, si_unit: str) -> tuple[float, ...]:
-        """The numbers in `si_unit`. A column with no unit is taken to be in SI, unless it is a temperature."""
+        """The numbers in `si_unit`. A column with no unit is in SI, unless it is a temperature."""
         if si_unit == "K" and not self.unit:
             raise InputError(f'a column of temperatures needs its unit, as in "{self.name} [degC]"')
         try:
@@ -69,7 +69,7 @@ def _is_data(cells: list[str]) -> bool:
 
 def _rows(text: str) -> tuple[list[_Row], str]:
     """The rows, and the delimiter that gives numbers. Commas come late, as they may be decimal marks."""
-    lines = text.splitlines(keepends=True)
+    lines = [re.sub("^# +", "#", line) for line in text.splitlines(keepends=True)]
     enforce("table_rows", len(lines), "rows")
     for delimiter in ";\t|, ":
         rows = _split(lines, delimiter) if delimiter in text else []
@@ -119,7 +119,8 @@ def _headers(above: list[_Row], used: list[int]) -> list[tuple[str, str]]:
         raise InputError('expected a header above the numbers, such as "T [degC], k [W/(m K)]"')
     bare = [re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", cell) for cell in rows[-1]]
     if len(rows) == 2 and all(rows[0]) and all(unit in "-1" or units.is_common(unit) for unit in bare):
-        return list(zip(rows[0], bare, strict=True))
+        names = map(split_header, rows[0])
+        return [(name, own or unit) for (name, own), unit in zip(names, bare, strict=True)]
     return [split_header(cell) for cell in rows[-1]]
 
 
@@ -130,7 +131,12 @@ def _columns(text: str) -> list[Column]:
     if above and any(_NUMERIC.fullmatch(cell) for cell in above[-1][1]):  # a first row with a fault in it
         data.insert(0, above.pop())
     width = max(len(cells) for _, cells in data)
-    used = [index for index in range(width) if any(_cell(cells, index) for _, cells in data)]
+    if above and any(above[-1][1][width:]):
+        raise InputError(
+            f"line {above[-1][0]}: the header has more cells than the rows; write units as t [s]"
+        )
+    # Columns of remarks are left out.
+    used = [index for index in range(width) if any(_NUMERIC.match(_cell(cells, index)) for _, cells in data)]
     headers = _headers(above, used)
     if not all(name or unit for name, unit in headers):
         raise InputError("a column has no header; with decimal commas, split the columns by semicolons")
@@ -142,7 +148,7 @@ def _columns(text: str) -> list[Column]:
 
 
 def read_columns(path: Path) -> list[Column]:
-    """The columns of a CSV file, from left to right. Errors name the file and the line."""
+    """The numeric columns of a CSV file, from left to right. Errors name the file and the line."""
     try:
         return _columns(read_text(path))
     except InputError as error:

@@ -38,7 +38,8 @@ def _sizes(case: "Case") -> Iterator[str]:
 def _temperatures(case: "Case") -> Iterator[str]:
     for name, boundary in case.boundary.items():
         if isinstance(boundary.ambient, float) and 10 <= boundary.ambient <= 60:
-            yield f'boundary.{name}.ambient is {boundary.ambient:g} K: did you mean "{boundary.ambient:g} degC"?'
+            number = f"{boundary.ambient:g}"
+            yield f'boundary.{name}.ambient is {number} K: did you mean "{number} degC"?'
 
 
 def _overridden(case: "Case") -> Iterator[str]:
@@ -57,7 +58,7 @@ def _idle_keys(case: "Case") -> Iterator[str]:
     shape, tip = case.geometry, case.boundary.get("tip")
     stores = [key for key, _, _ in leaves(case) if key.endswith((".density", ".specific_heat"))]
     if stores and case.time is None:
-        yield f"{', '.join(stores)}: no effect on the temperatures of a steady case; [time] makes it transient"
+        yield f"{', '.join(stores)}: no effect on steady temperatures; [time] makes a case transient"
     if getattr(shape, "slender", False) and getattr(shape, "profile", None) == "rectangular":
         yield "geometry.slender has no effect on a rectangular profile"
     if tip and not tip.adiabatic and has_sharp_tip(shape):

@@ -1,6 +1,7 @@
 """From the ways in which a law may be written to the law."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,9 @@ _WORDS = {"temperature": "T", "temp": "T", "time": "t", "position": "x", "radius
 def _variable(name: str, unit: str) -> str | None:
     """The variable that a header names. Its unit tells T from t, in whatever language or letter case."""
     for variable in "Tt":
-        if unit and units.fits(unit, VARIABLES[variable]):
-            return variable
+        with suppress(InputError):  # an unknown unit is refused later, if its column is used
+            if unit and units.fits(unit, VARIABLES[variable]):
+                return variable
     return match(name, VARIABLES) or _WORDS.get(name.casefold())
 
 

@@ -46,7 +46,7 @@ def properties(material: Material | None) -> dict[str, Any]:
 
 
 def merged(common: Material | None, own: Material | None) -> Material:
-    """A region's `own` material over the `common` one, whose power is a total over regions and is left out."""
+    """A region's `own` material over the `common` one, but for its power: a total over regions."""
     specific = properties(own)
     hidden = SOURCES if SOURCES & specific.keys() else {"power"}
     return Material(**{k: v for k, v in properties(common).items() if k not in hidden} | specific)

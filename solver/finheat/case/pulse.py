@@ -1,7 +1,7 @@
 """A pulse, or a train of them."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -45,11 +45,11 @@ def _count(value: int | str | None) -> int | None:
 
 @frozen(kw_only=True)
 class Pulse(Law):
-    """`high` for `width` from `start`, else `low`; again each `period`, without end or `count` times in all."""
+    """`high` for `width` from `start`, else `low`; again each `period`, for ever or `count` times."""
 
     high: float = field(converter=level)
     # As text with no unit, this default is zero for any key but a temperature, which must give its own.
-    low: float = field(default="0", converter=level)
+    low: float = field(default=cast(float, "0"), converter=level)
     start: float = field(default=0.0, converter=_start)
     width: float = field(converter=_width)
     period: float | None = field(default=None, converter=_period)

@@ -36,6 +36,8 @@ def _parse(text: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError("not valid TOML: brackets are nested too deeply") from None
     except ValueError as error:
+        if "\xa0" in text:  # no-break spaces come with text pasted from a document
+            return _parse(text.replace("\xa0", " "))
         found = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()[:200]
         hint = next((f"; {hint}" for pattern, hint in _HINTS.items() if re.search(pattern, line)), "")

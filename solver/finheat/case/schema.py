@@ -72,7 +72,7 @@ def _annotation(cls: type, name: str) -> Any:
     return options[0] if get_origin(kind) in (Union, UnionType) and len(options) == 1 else kind
 
 
-def checked(cls: type, fields: list["attrs.Attribute[Any]"]) -> list["attrs.Attribute[Any]"]:
+def checked(cls: type, fields: list[Any]) -> list["attrs.Attribute[Any]"]:
     """Give each field a converter that lets an optional key be None and whose errors name the key."""
 
     def keyed(field: Any) -> "attrs.Attribute[Any]":

@@ -41,9 +41,9 @@ COMMON = {
     **dict.fromkeys(("degF", "F", "fahrenheit"), Unit(5 / 9, _KELVIN, 459.67)),
 }
 
-# Other letter case is accepted, except where it tells milli from mega or pico from peta.
+# Other letter case is accepted, except where it tells milli from mega, pico from peta or km from K m.
 _ANY_CASE = {
-    name.lower(): unit for name, unit in COMMON.items() if name not in ("mm", "ms", "ps", "mW", "MW")
+    name.lower(): unit for name, unit in COMMON.items() if name not in ("mm", "ms", "ps", "mW", "MW", "km")
 }
 
 

@@ -32,7 +32,7 @@ _RUN_TOGETHER = (re.compile(r"(.+?)((?:deg)?[KCF])", re.I), re.compile(r"(K|degC
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text))
-    text = text.translate(str.maketrans("μ−–[]", "u--()"))
+    text = text.translate(str.maketrans("μΜ−–[]", "uu--()"))
     text = re.sub(r"(?:°|deg(?:rees?)?)\s*(?=(?:celsius|fahrenheit|kelvin))", "", text, flags=re.I)
     text = re.sub(r"(?:°|deg(?:rees?)?)\s*(?=[CFKR])", "deg", text, flags=re.I)
     return re.sub(r"^1\s*(?=/)", "", text.strip())

@@ -1,4 +1,4 @@
-"""Single values of a case by dotted key, such as `geometry.layer.0.thickness` or `boundary.chip.zmin.power`."""
+"""Values of a case by dotted key, such as `geometry.layer.0.thickness` or `boundary.chip.zmin.power`."""
 
 import re
 import tomllib
@@ -57,7 +57,7 @@ def _changed(value: Any, changes: dict[_Path, Any]) -> Any:
         return value
     data: Any = _opened(value)
     for part, inner in below.items():
-        key = _index(part, len(data)) if isinstance(data, list) else match(part, data) or part
+        key: Any = _index(part, len(data)) if isinstance(data, list) else match(part, data) or part
         with keyed_errors(part):
             data[key] = _changed(data[key] if isinstance(data, list) else data.get(key), inner)
     return data if isinstance(data, list) else {key: item for key, item in data.items() if item is not None}
@@ -100,7 +100,7 @@ def _find(value: Any, path: _Path, unit: str = "") -> tuple[Any, str]:
 
 
 def value_at(case: Case, key: str) -> Any:
-    """The value at a dotted key, in the unit that `unit_of` gives; None for an optional key that is not set."""
+    """The value at a dotted key, in the unit that `unit_of` gives; None for a key that is not set."""
     return _find(case, _path(key))[0]
 
 
