@@ -40,6 +40,8 @@ def test_tables_as_spreadsheets_save_them(tmp_path, data):
         ("T [K],k [W/m2K]\n20,1\n30,2\n", "wrong dimension"),
         ("T [K],k\n20,n/a\n30,2\n40,3\n", "line 2: expected a number"),
         ("T [K],k\n20,1\n30,\n40,3\n", "line 3: expected a number"),
+        ("T [K],k\n20,1\n#N/A,2\n40,3\n", "line 3: expected a number"),
+        ("T [K],k\n#20,1\n", "columns of numbers"),
         ("T [K];k\n20;1,234\n30;2\n", "decimals or thousands"),
         ("T [K];k\n20;1,5\n30;2.5\n", "decimal mark"),
         ("T [K],k\n20,1,5\n30,2,5\n", "decimal commas"),

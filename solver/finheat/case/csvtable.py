@@ -14,6 +14,7 @@ from finheat.limits import enforce
 
 _Row = tuple[int, list[str]]  # a line number and its cells
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?")
+_COMMENT = re.compile(r"#(?!N/[AV]$|[A-Z/0]+[!?]$|##+$)")  # but not a spreadsheet's error value
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -64,7 +65,7 @@ def _split(lines: list[str], delimiter: str) -> list[_Row]:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) >= 2
+    return not _COMMENT.match(cells[0]) and sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) >= 2
 
 
 def _rows(text: str) -> tuple[list[_Row], str]:
@@ -127,7 +128,9 @@ def _headers(above: list[_Row], used: list[int]) -> list[tuple[str, str]]:
 def _columns(text: str) -> list[Column]:
     rows, delimiter = _rows(text)
     first = next(index for index, (_, cells) in enumerate(rows) if _is_data(cells))
-    above, data = rows[:first], [row for row in rows[first:] if not row[1][0].startswith("#")]
+    above, data = rows[:first], [row for row in rows[first:] if not _COMMENT.match(row[1][0])]
+    # Comments between the header and the numbers are passed over, though a header may itself be a comment.
+    above = [row for row in above if not _COMMENT.match(row[1][0])] or above[-1:]
     if above and any(_NUMERIC.fullmatch(cell) for cell in above[-1][1]):  # a first row with a fault in it
         data.insert(0, above.pop())
     width = max(len(cells) for _, cells in data)

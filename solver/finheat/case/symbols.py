@@ -49,7 +49,7 @@ _ANY_CASE = {
 
 def common_unit(symbol: str) -> Unit | None:
     """The unit of `symbol` if the table has it."""
-    return COMMON.get("mm" if symbol == "MM" else symbol) or _ANY_CASE.get(symbol.lower())
+    return COMMON.get(symbol.lower() if symbol in ("MM", "MS") else symbol) or _ANY_CASE.get(symbol.lower())
 
 
 @cache
