@@ -1,0 +1,63 @@
+"""Arguments and steps that several commands share."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from finheat.parallel import is_first
+
+if TYPE_CHECKING:
+    from finheat.case import Case
+
+
+def add_case(parser: ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, metavar="CASE", help="a case file")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help='change a key: geometry.length="40 mm"',
+    )
+
+
+def add_solver(parser: ArgumentParser, model: bool = True) -> None:
+    if model:
+        parser.add_argument("--model", type=str.lower, choices=("lumped", "1d", "2d", "3d"))
+    parser.add_argument("--engine", type=str.lower, choices=("dolfinx", "skfem"), help="for 2D and 3D")
+    parser.add_argument("--tolerance", type=float, help="of the headline figure, relative")
+
+
+def add_output(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write files here")
+    parser.add_argument("--json", action="store_true", help="print one JSON object, in SI with kelvin")
+
+
+def read_case(arguments: Namespace) -> "Case":
+    from finheat.case import load, parse_assignment
+
+    return load(arguments.case, dict(map(parse_assignment, arguments.set)))
+
+
+def output_folder(arguments: Namespace) -> Path | None:
+    """The folder of --out, found to be writable before any work is done. Under MPI only one process has it."""
+    if arguments.out is None or not is_first():
+        return None
+    from finheat.output.files import check_writable
+
+    check_writable(arguments.out)
+    return Path(arguments.out)
+
+
+def print_json(data: Any) -> None:
+    from finheat.result import plain
+
+    print(json.dumps(plain(data), indent=2, allow_nan=False))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -1,0 +1,55 @@
+"""Dispatch to a command, and turn its failures into a message and an exit status."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from finheat._version import __version__
+from finheat.errors import InputError, SolveError
+
+# Each command is the module of its name, with `add_arguments(parser)` and `run(arguments) -> int`.
+COMMANDS = {
+    "solve": "solve a case",
+    "compare": "solve a case in every model that fits, with the error of each simpler one",
+    "biot": "map the error of the 1D fin, or of the lumped body, against the Biot number",
+    "sweep": "solve a case over lists or ranges of its keys",
+    "optimize": "find the best values of a case's keys",
+    "verify": "run the verification benchmarks",
+    "view": "show a case or a saved result, or write its picture",
+    "mesh-info": "list a mesh file's groups, cell types and extent",
+    "example": "list the shipped cases, or print one",
+    "doctor": "say which engines and optional libraries work here",
+}
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 1 if a solve or a verification failed, and 2 for bad input."""
+    words = list(sys.argv[1:] if words is None else words)
+    arguments = _parser(words).parse_args(words)
+    try:
+        return arguments.run(arguments)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except (SolveError, OSError) as error:
+        return _fail(str(error), 1)
+
+
+def _parser(words: list[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="finheat", description="Heat conduction in fins, heat sinks and FinFETs, with honest errors."
+    )
+    parser.add_argument("--version", action="version", version=f"finheat {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in words[:1]:
+            module = import_module(f"finheat.cli.{name.replace('-', '_')}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"finheat: error: {message}", file=sys.stderr)
+    return status

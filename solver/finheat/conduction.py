@@ -1,0 +1,22 @@
+"""Solve the conduction problem of a case: choose its model and engine, refine, and read off the result."""
+
+from finheat import engines
+from finheat.case import Case
+from finheat.figures.body import body_result
+from finheat.figures.shapes import shape_figures
+from finheat.geometry.shapes import domain_of
+from finheat.numerics.refinement import refine
+from finheat.numerics.steady import solve_steady
+from finheat.result import Result, with_figures
+
+TOLERANCES = {"lumped": 1e-6, "1d": 1e-6, "2d": 1e-4, "3d": 1e-3}
+
+
+def solve_conduction(case: Case) -> Result:
+    """Solve with the model, engine and tolerance of `case.solve`."""
+    domain = domain_of(case, case.solve.model)
+    engine, warnings = engines.choose(domain.model, case.solve.engine)
+    tolerance = case.solve.tolerance or TOLERANCES[domain.model]
+    refined = refine(domain, engine, tolerance, solve_steady)
+    result = with_figures(body_result(case, refined, tolerance), warnings)
+    return shape_figures(result, refined.solution)

@@ -1,0 +1,1 @@
+"""Design with fins: arrays, networks, correlations and optimisation."""

@@ -1,0 +1,88 @@
+"""PETSc's linear solvers: MUMPS for small systems, Krylov iteration with multigrid for large ones."""
+
+import os
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+
+from finheat.arrays import Floats
+from finheat.engines.interface import Solver
+from finheat.errors import SolveError
+from finheat.geometry.space import Space
+
+_PREFIX = "finheat_"
+_REASONS = {value: name for name, value in vars(PETSc.KSP.ConvergedReason).items() if isinstance(value, int)}
+
+
+def is_small(space: Space) -> bool:
+    """Whether a direct solve is the faster. Its fill grows far sooner in 3D."""
+    default = 100_000 if space.element.dimension == 3 else 1_500_000
+    return space.size <= float(os.environ.get("FINHEAT_DIRECT_UNKNOWNS", default))
+
+
+def direct(matrix: Any, symmetric: bool) -> Solver:
+    matrix.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
+    options = {
+        "ksp_type": "preonly",
+        "pc_type": "cholesky" if symmetric else "lu",
+        "pc_factor_mat_solver_type": "mumps",
+    }
+    solver = _solver(matrix, matrix, options | {"mat_mumps_icntl_14": 50})
+    return lambda load, accuracy: _solve(solver, load)
+
+
+def iterative(matrix: Any, simpler: Any, symmetric: bool) -> Solver:
+    """Iterate on `matrix`, with algebraic multigrid built on `simpler`."""
+    simpler.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric or simpler is not matrix)
+    options = {
+        "ksp_type": "cg" if symmetric else "gmres",
+        "ksp_gmres_restart": 100,
+        "ksp_norm_type": "preconditioned",
+        "pc_type": "gamg",
+        "pc_use_amat": False,
+        # Dropping weak links makes the aggregates follow the thin direction of stretched cells.
+        "pc_gamg_threshold": 0.05 if simpler is not matrix else 0.01,
+        "pc_gamg_threshold_scale": 0.7,
+        "pc_gamg_aggressive_coarsening": 0,
+        "pc_gamg_coarse_eq_limit": 500,
+    }
+    solver = _solver(matrix, simpler, options)
+
+    def solve(load: Floats, accuracy: float) -> Floats:
+        # The preconditioned residual is close to the error, in kelvin.
+        solver.setTolerances(
+            rtol=1e-13, atol=0.1 * accuracy * np.sqrt(matrix.getSize()[0]) + 1e-300, max_it=2000
+        )
+        return _solve(solver, load)
+
+    return solve
+
+
+def _solver(matrix: Any, simpler: Any, options: dict[str, Any]) -> Any:
+    solver = PETSc.KSP().create(matrix.comm)
+    solver.setOptionsPrefix(_PREFIX)
+    solver.setOperators(matrix, simpler)
+    database = PETSc.Options(_PREFIX)
+    # Options that the user set through PETSC_OPTIONS stand.
+    ours = {name: value for name, value in options.items() if name not in database}
+    try:
+        for name, value in ours.items():
+            database[name] = value
+        solver.setFromOptions()
+        solver.setUp()
+    except PETSc.Error as error:
+        raise SolveError(f"PETSc could not set up the linear solver: {error}") from error
+    finally:
+        for name in ours:
+            del database[name]
+    return solver
+
+
+def _solve(solver: Any, load: Floats) -> Floats:
+    answer, right = solver.getOperators()[0].createVecs()
+    right.array[:] = load
+    solver.solve(right, answer)
+    if (reason := solver.getConvergedReason()) <= 0:
+        raise SolveError(f"the linear solver failed: PETSc reports {_REASONS.get(reason, reason)}")
+    return answer.array.copy()

@@ -1,0 +1,188 @@
+"""The figures and warnings that every body has."""
+
+from functools import cache
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.case import Case
+from finheat.errors import InputError, SolveError
+from finheat.field import Field
+from finheat.geometry.cells import element
+from finheat.geometry.domain import Domain
+from finheat.numerics.checks import conditions
+from finheat.numerics.estimate import clashes, headline_of
+from finheat.numerics.level import Solution
+from finheat.numerics.refinement import Refined
+from finheat.numerics.system import State, System
+from finheat.physics.laws import Values
+from finheat.result import BoundaryResult, RegionResult, Result
+
+
+def body_result(case: Case, refined: Refined, tolerance: float) -> Result:
+    solution = refined.solution
+    system, state, reading, meter = solution.system, solution.state, solution.reading, solution.meter
+    domain, datum, mesh = system.domain, system.bounds.datum, system.space.mesh
+    check_physical(system, state, solution.error.temperature * reading.span)
+    peaks = (
+        [reading.peak]
+        if len(mesh.region_names) == 1
+        else [meter.peak(state.excess, cells) for cells in system.members]
+    )
+    field = field_of(system, state)
+    return Result(
+        case=case,
+        model=domain.model,
+        engine=system.engine_name,
+        unknowns=1 if domain.model == "lumped" else system.space.size,
+        tolerance=tolerance,
+        error_estimate=solution.error.headline,
+        headline="temperature_rise" if headline_of(system) == "rise" else "heat_rate",
+        temperature_error=solution.error.temperature * reading.span,
+        energy_balance=solution.balance,
+        warnings=(*case.warnings(), *domain.warnings, *_warnings(solution, tolerance), *refined.warnings),
+        per=domain.per,
+        heat_rate=reading.heat.get("base"),
+        thermal_resistance=_resistance(solution),
+        max_temperature=datum + reading.peak,
+        min_temperature=datum + reading.trough,
+        boundaries={
+            name: BoundaryResult(heat, datum + reading.boundary_means[name], meter.areas[name])
+            for name, heat in reading.heat.items()
+        },
+        regions={
+            name: RegionResult(datum + mean, datum + peak, float(volume))
+            for (name, mean), peak, volume in zip(
+                reading.region_means.items(), peaks, system.volumes, strict=True
+            )
+        },
+        probes={name: datum + excess for name, excess in reading.probes.items()},
+        details={**_radiation_split(solution), **solution.details},
+        convergence=tuple(refined.passes),
+        profile=_line_profile(field) if domain.model == "1d" else None,
+        history=solution.history,
+        field=field,
+    )
+
+
+def check_physical(system: System, state: State, uncertainty: float) -> None:
+    """Refuse a field that is below 0 K, or that asks a table outside its range."""
+    coldest = system.bounds.datum + state.excess.min()
+    if coldest < -uncertainty and system.bounds.cooled:
+        raise InputError(
+            f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K",
+            "boundary",
+        )
+    if not np.isfinite(state.excess).all():
+        raise SolveError("the temperature is not finite")
+    if system.domain.used:
+        system.evaluate(state.excess, state.time, final=True)
+
+
+def field_of(system: System, state: State) -> Field:
+    space, domain, basis = system.space, system.domain, system.space.element
+    local = state.excess[space.dofs]
+    temperature = np.clip(system.bounds.datum + state.excess, system.bounds.low, system.bounds.high)
+    # A cell that collapses to a sharp tip or an axis has no gradient on that very edge, and k may vanish there.
+    reference = basis.nodes + 1e-7 * (basis.nodes.mean(axis=0) - basis.nodes)
+    where: dict[str, Values] = {"t": state.time}
+    if domain.used:
+        points = space.mesh.shape.values(reference) @ space.mesh.nodes
+        where |= {**domain.variables(points), "T": system.bounds.clip(local)}
+    flux = -system.conduction_at(where) * space.gradient_at(local, reference)
+    mesh = space.mesh
+    return Field(
+        basis.cell, basis.degree, space.points, space.dofs, temperature, flux,
+        mesh.region, mesh.region_names, domain.mirrors, domain.radial_axis,
+    )  # fmt: skip
+
+
+def along_cells(count: int, degree: int) -> Floats:
+    """The matrix that samples an interval's nodal values evenly, so that `count` cells give a smooth curve."""
+    return _sampling(max(degree + 1, 100 // count), degree)
+
+
+@cache
+def _sampling(samples: int, degree: int) -> Floats:
+    return element("interval", degree).values(np.linspace(0, 1, samples)[:, None])
+
+
+def _line_profile(field: Field) -> dict[str, Floats]:
+    sample = along_cells(len(field.cells), field.degree).T
+    x, temperature = field.points[field.cells, 0] @ sample, field.temperature[field.cells] @ sample
+    kept = np.ones(x.shape, dtype=bool)
+    kept[1:, 0] = field.cells[1:, 0] != field.cells[:-1, -1]  # both sides of a jump stay
+    return {"x": x[kept], "temperature": temperature[kept]}
+
+
+def _resistance(solution: Solution) -> float | None:
+    """Peak rise over power, or the difference between two driving temperatures over the heat between them."""
+    system, reading, bounds = solution.system, solution.reading, solution.system.bounds
+    if system.domain.case.time or not reading.throughput or clashes(system):
+        return None
+    if system.powered:
+        alone = bounds.coldest == bounds.hottest and supplied(solution) > 0
+        return (bounds.datum + reading.peak - bounds.coldest) / supplied(solution) if alone else None
+    temperatures = {term.value for term, _ in system.temperatures()}
+    two = len(temperatures) == 2 and all(isinstance(value, float) for value in temperatures)
+    return reading.span / reading.throughput if two else None
+
+
+def supplied(solution: Solution) -> float:
+    """The power of all sources and imposed fluxes, in W."""
+    pairs = zip(solution.system.walls, solution.state.losses, strict=True)
+    return solution.reading.generated + sum(
+        wall.patch.integral(loss.absorbed) for wall, loss in pairs if loss
+    )
+
+
+def _radiation_split(solution: Solution) -> dict[str, float]:
+    """What the radiating boundaries lose each way, positive outward, and what they absorb."""
+    walls = solution.system.walls
+    if not any(wall.surface and wall.surface.emissivity for wall in walls):
+        return {}
+    conditions = solution.system.domain.case.boundary
+    open_walls = [
+        (wall, loss)
+        for wall, loss in zip(walls, solution.state.losses, strict=True)
+        if loss
+        and wall.surface
+        and wall.surface.sinks
+        and getattr(conditions.get(wall.name), "temperature", None) is None
+    ]
+    return {
+        f"{way}_heat_rate": sum(wall.patch.integral(getattr(loss, way)) for wall, loss in open_walls)
+        for way in ("convected", "radiated", "absorbed")
+    }
+
+
+def _warnings(solution: Solution, tolerance: float) -> list[str]:
+    system, error = solution.system, solution.error
+    found = _assumptions(system.domain, system)
+    for one, other in clashes(system):
+        found.append(
+            f"Boundaries '{one}' and '{other}' meet and are held at different temperatures. The heat that passes "
+            "between them is infinite, so their heat rates grow with the mesh: trust only the temperatures."
+        )
+    if error.headline > tolerance:
+        found.append(
+            f"The tolerance of {tolerance:.1e} was not met: the estimated error is {error.headline:.1e}."
+        )
+    elif error.temperature > tolerance:
+        kelvin = error.temperature * solution.reading.span
+        found.append(
+            f"Probes and mean temperatures are less certain than the tolerance: good to about {kelvin:.1e} K."
+        )
+    return found
+
+
+def _assumptions(domain: Domain, system: System) -> list[str]:
+    found = []
+    if bare := [name for name, given in conditions(domain, system.space.mesh).items() if given is None]:
+        found.append(f"No condition is given for {', '.join(map(repr, bare))}: taken as adiabatic.")
+    if domain.concave:
+        found.append(
+            "Some radiating faces see other parts of the body. They are taken to see only the surroundings, "
+            "and that view factor of one overstates the radiation."
+        )
+    return found

@@ -1,0 +1,222 @@
+"""The figures of a single fin."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.case import Fin
+from finheat.field import Field
+from finheat.figures.body import along_cells
+from finheat.figures.second_law import second_law
+from finheat.geometry.fins import is_endless
+from finheat.geometry.profiles import Outline
+from finheat.numerics.boundaries import Wall
+from finheat.numerics.checks import PORES, is_fixed
+from finheat.numerics.level import Solution
+from finheat.physics.surface import Surface
+from finheat.result import BoundaryResult, RegionResult, Result, with_figures
+
+
+def figures(result: Result, solution: Solution) -> Result:
+    fin = _Fin(solution)
+    profile, heat = fin.profile(), solution.reading.heat["base"]
+    bare, ideal = fin.bare_flux * fin.root_area, fin.isothermal_heat()
+    effectiveness = heat / bare if bare else None
+    result = with_figures(
+        result,
+        effectiveness_warnings(effectiveness) if fin.driven else [],
+        efficiency=heat / ideal if ideal else None,
+        effectiveness=effectiveness,
+        thermal_resistance=fin.resistance(),
+        tip_temperature=fin.tip_temperature(profile),
+        profile=profile,
+        root_temperature=fin.bounds.datum + fin.root,
+        **fin.parameters(),
+        **second_law(solution, fin.surface, fin.where, bare),
+    )
+    if fin.outline.sharp:
+        tip = BoundaryResult(0.0, result.tip_temperature, 0.0)
+        return replace(result, boundaries={**result.boundaries, "tip": tip})
+    return _cropped(result, fin.outline.tip) if is_endless(result.case) else result
+
+
+def effectiveness_warnings(effectiveness: float | None) -> list[str]:
+    if effectiveness is None or effectiveness >= 2:
+        return []
+    if effectiveness < 1 - 1e-6:
+        return [
+            f"The effectiveness is {effectiveness:.3g}, below 1: this fin insulates, and the bare wall does better."
+        ]
+    return [f"The effectiveness is {effectiveness:.3g}, below 2: this fin is hardly worth having."]
+
+
+def fin_parameters(
+    heat: float, excess: float, loss: float, axial: float, length: float
+) -> dict[str, float | None]:
+    """m = √(h P / k A) and its kin, from the loss h P in W/(m K) and the conductance k A in W m/K."""
+    m = float(np.sqrt(loss / axial))
+    endless = axial * m * excess
+    return {
+        "m": m,
+        "mL": m * length,
+        "attenuation_length": 1 / m if m else None,
+        "infinite_fin_fraction": heat / endless if endless else None,
+    }
+
+
+class _Fin:
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.system = solution, solution.system
+        self.case, self.bounds = self.system.domain.case, self.system.bounds
+        assert isinstance(self.case.geometry, Fin)
+        self.outline = Outline(self.case.geometry)
+        self.root = solution.reading.boundary_means["base"]
+        self.root_area = solution.meter.areas["base"]
+        self.surface = self._law("surface")
+        self.driven = (
+            self.case.time is None
+            and "base" in self.case.boundary
+            and not self.case.boundary["base"].adiabatic
+        )
+        self.where = self._surface_point(self.outline.root)
+        self.bare_flux = (
+            float(self.surface.loss(self.root, self.where, self.bounds).total) if self.surface else 0.0
+        )
+
+    def isothermal_heat(self) -> float | None:
+        """What the fin would lose if it were all at its root's temperature."""
+        if is_endless(self.case) or is_fixed(self.case.boundary.get("tip")):
+            return None
+        uniform, now = np.full(self.system.space.size, self.root), {"t": self.solution.state.time}
+        return sum(wall.patch.integral(wall.loss(uniform, now, self.bounds).total) for wall in self._losing())
+
+    def resistance(self) -> float | None:
+        """From the source's side of any contact resistance to the surface's own equilibrium."""
+        heat, base = self.solution.reading.heat["base"], self.case.boundary.get("base")
+        sink = self._sink()
+        if sink is None or not heat or not self.driven:
+            return None
+        return (self.root - sink) / heat + ((base.resistance or 0.0) / self.root_area if base else 0.0)
+
+    def parameters(self) -> dict[str, Any]:
+        """The Biot number and m, with every property taken at the root and radiation linearised there."""
+        root = np.array(self.outline.root)
+        area, perimeter = float(self.outline.area(root)), float(self.outline.perimeter(root))
+        where = {**self.where, "T": self.bounds.clip(self.root), "y": 0.0, "z": 0.0}
+        solid, pores = self.system.solids[0], self._law(PORES)
+        h = float(self.surface.coefficient(self.root, self.where, self.bounds)) if self.surface else 0.0
+        loss = h * perimeter + (
+            float(pores.coefficient(self.root, where, self.bounds)) * area if pores else 0.0
+        )
+        sink = self._sink()
+        figures = fin_parameters(
+            self.solution.reading.heat["base"],
+            0.0 if sink is None else self.root - sink,
+            loss,
+            float(solid.conductivity(where)) * area,
+            self.outline.length,
+        )
+        if figures["m"] and figures["infinite_fin_fraction"] is not None:
+            figures["infinite_fin_fraction"] = self._endless_share(
+                figures["m"], figures["infinite_fin_fraction"]
+            )
+        return {"biot_transverse": h * area / perimeter / float(solid.transverse(where)), **figures}
+
+    def profile(self) -> dict[str, Floats]:
+        """The mean temperature of each section, from root to tip."""
+        space, count = self.system.space, self.system.space.gauss_count
+        degree, cells = space.element.degree, len(space.dofs)
+        # The cells of a slab start at the same x, and each section is a scaled copy of the next.
+        ends = self.system.domain.coordinates["x"]
+        x = np.asarray(ends(space.points[space.dofs[:, : degree + 1]]))  # type: ignore[operator]
+        slab = np.cumsum(
+            np.append(0, abs(np.diff(x[:, 0])) > 1e-3 * (x[1:, -1] - x[1:, 0]) + 1e-14 * x[1:, 0])
+        )
+        weights = self.system.cells.weights.reshape(cells, -1, count).sum(axis=2)
+        across = space.cells.basis.reshape(-1, count, space.dofs.shape[1] // (degree + 1), degree + 1)[
+            :, 0
+        ].sum(axis=2)
+        local = self.solution.state.excess[space.dofs].reshape(cells, -1, degree + 1)
+        sums = np.zeros((slab[-1] + 1, degree + 1))
+        np.add.at(sums, slab, np.einsum("cn,cni->ci", weights @ across, local))
+        first = np.unique(slab, return_index=True)[1]
+        real = x[first, -1] > x[first, 0]  # not the continuation of an endless fin
+        sample = along_cells(int(real.sum()), degree).T
+        means = (sums / np.bincount(slab, weights.sum(axis=1))[:, None])[real] @ sample
+        x = x[first][real] @ sample
+        temperature = np.clip(
+            self.bounds.datum + np.append(means[0, 0], means[:, 1:]), self.bounds.low, self.bounds.high
+        )
+        return {"x": np.append(x[0, 0], x[:, 1:]), "temperature": temperature}
+
+    def tip_temperature(self, profile: dict[str, Floats]) -> float:
+        if (
+            self.outline.sharp
+            and self.outline.profile == "concave-parabolic"
+            and self.system.domain.model != "lumped"
+        ):
+            # The cusp conducts nothing, so it sits at equilibrium; but T ~ s^r gets there on no mesh.
+            sink = self._sink(self._surface_point(self.outline.tip))
+            if sink is not None:
+                profile["temperature"][-1] = self.bounds.datum + sink
+        return float(profile["temperature"][-1])
+
+    def _endless_share(self, m: float, straight_share: float) -> float | None:
+        """The share of an endless fin's heat, which has a closed form only if the fin is linear and uniform."""
+        if not self.system.linear or not self.system.domain.used.isdisjoint("xyzr") or self.case.time:
+            return None
+        if not self.outline.root:
+            return straight_share
+        from scipy.special import k0e, k1e
+
+        return straight_share * float(k0e(m * self.outline.root) / k1e(m * self.outline.root))
+
+    def _sink(self, where: dict[str, float] | None = None) -> float | None:
+        """The excess temperature at which the surface loses nothing."""
+        surface = self.surface if self.surface and self.surface.sinks else self._law(PORES)
+        return surface.equilibrium(where or self.where, self.bounds) if surface else None
+
+    def _surface_point(self, x: float) -> dict[str, float]:
+        half = float(self.outline.size(np.array(x))) / 2
+        annular = bool(self.outline.root)
+        return {
+            "t": self.solution.state.time,
+            "x": x,
+            "r": x if annular else half,
+            "y": half,
+            "z": half * annular,
+        }
+
+    def _law(self, name: str) -> Surface | None:
+        return next((wall.surface for wall in self.system.walls if wall.name == name), None)
+
+    def _losing(self) -> list[Wall]:
+        return [wall for wall in self.system.walls if wall.surface and wall.name != "base"]
+
+
+def _cropped(result: Result, tip: float) -> Result:
+    """An endless fin is shown up to its `length`, and has no area, volume or mean."""
+    field = result.field
+    assert isinstance(field, Field)
+    points = field.points[field.cells].mean(axis=1)
+    round_about = points.shape[1] == 3 and result.case.geometry.shape == "annular"
+    kept = (np.hypot(points[:, 0], points[:, 1]) if round_about else points[:, 0]) < tip
+    used, cells = np.unique(field.cells[kept], return_inverse=True)
+    field = replace(
+        field,
+        points=field.points[used],
+        cells=cells.reshape(-1, field.cells.shape[1]),
+        temperature=field.temperature[used],
+        heat_flux=field.heat_flux[kept],
+        region=field.region[kept],
+    )
+    boundaries = {
+        name: entry if name == "base" else BoundaryResult(entry.heat_rate, None, None)
+        for name, entry in result.boundaries.items()
+    }
+    regions = {
+        name: RegionResult(None, entry.max_temperature, None) for name, entry in result.regions.items()
+    }
+    return replace(result, field=field, boundaries=boundaries, regions=regions)

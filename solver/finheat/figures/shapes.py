@@ -1,0 +1,16 @@
+"""Which shapes have figures of their own."""
+
+from importlib import import_module
+
+from finheat.numerics.level import Solution
+from finheat.result import Result
+
+# The module whose `figures(result, solution)` adds them. It is imported only for that shape.
+_MODULES = {
+    **dict.fromkeys(("straight", "pin", "annular", "section"), "fin"),
+}
+
+
+def shape_figures(result: Result, solution: Solution) -> Result:
+    module = _MODULES.get(result.case.geometry.shape)
+    return import_module(f"finheat.figures.{module}").figures(result, solution) if module else result

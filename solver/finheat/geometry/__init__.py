@@ -1,0 +1,1 @@
+"""Shapes, as meshes with named regions and boundaries."""

@@ -1,0 +1,153 @@
+"""Bodies made of axis-aligned boxes, in 2D, axisymmetric and 3D."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from finheat.arrays import Floats, Ints
+from finheat.case import Blocks, Case, suggest
+from finheat.errors import InputError
+from finheat.geometry.domain import Domain, cartesian
+from finheat.geometry.grid import VOID, Grid, graded
+from finheat.geometry.singularities import station_exponents
+from finheat.geometry.symmetry import halve
+from finheat.limits import enforce
+from finheat.physics.laws import variables_of
+from finheat.physics.typical import SETTLING, Typical
+
+SIDES = ("xmin", "xmax", "ymin", "ymax", "zmin", "zmax")
+_SAME = 1e-10  # faces this close, as a share of the body's size, are one
+
+
+def models(blocks: Blocks) -> tuple[str, ...]:
+    return ("2d" if blocks.block[0].z is None else "3d", "lumped")
+
+
+def domain(case: Case, model: str) -> Domain:
+    blocks = case.geometry
+    assert isinstance(blocks, Blocks)
+    stations, region, region_names = _paint(blocks)
+    if blocks.axisymmetric and stations[0][0] < 0:
+        raise InputError("x is the radius of an axisymmetric body, and cannot be negative", "geometry.block")
+    exposed = _exposed(region)
+    if blocks.axisymmetric and stations[0][0] == 0:
+        exposed[0, 0] = False  # the axis is no face
+    face, face_names = _name_faces(case, region, region_names, exposed)
+    grid = Grid(stations, stations, region, region_names, face, face_names, singularities=())
+    grid = replace(grid, singularities=_singularities(case, grid))
+    concave = _radiates_on_itself(case, grid)
+    used, mirrors = variables_of(case), []
+    for axis, names in enumerate(("x", "yz") if blocks.axisymmetric else "xyz"[: len(stations)]):
+        if used.isdisjoint(names) and not (blocks.axisymmetric and axis == 0) and (half := halve(grid, axis)):
+            grid = half
+            mirrors.append((axis, float(half.stations[axis][0])))
+    return Domain(
+        case,
+        model,
+        grid if model == "lumped" else _first_mesh(case, grid),
+        mirrors=tuple(mirrors),
+        concave=concave,
+        **cartesian(case, len(stations), blocks.axisymmetric),
+    )
+
+
+def _paint(blocks: Blocks) -> tuple[tuple[Floats, ...], Ints, tuple[str, ...]]:
+    """The stations, the region of each box between them, and the regions' names."""
+    spans = [[span for span in (block.x, block.y, block.z) if span is not None] for block in blocks.block]
+    ends = np.array(spans) * blocks.scale  # (blocks, axes, 2)
+    stations, indices = [], []
+    for along in ends.transpose(1, 0, 2):
+        values = np.unique(along)
+        kept = values[np.append(True, np.diff(values) > _SAME * np.ptp(values))]
+        stations.append(kept)
+        indices.append(np.searchsorted(kept, along, side="right") - 1)
+    boxes = [len(along) - 1 for along in stations]
+    enforce("unknowns", 4 * int(np.prod(boxes, dtype=float)), "the coarsest grid through these blocks")
+    names = tuple(dict.fromkeys(block.region for block in blocks.block))
+    region = np.full(boxes, VOID)
+    for number, block in enumerate(blocks.block):
+        box = region[tuple(slice(*along[number]) for along in indices)]
+        if not box.size:
+            raise InputError(
+                f"is too thin to mesh: under {_SAME:g} of the body's size", f"geometry.block.{number}"
+            )
+        box[...] = names.index(block.region)
+    for index, name in enumerate(names):
+        if index not in region:
+            raise InputError(f"later blocks replace all of region '{name}'", "geometry.block")
+    return tuple(stations), region, names
+
+
+def _exposed(region: Ints) -> np.ndarray:
+    """Per side and box, whether a solid box looks out on nothing."""
+    solid = np.pad(region != VOID, 1)
+    inner = (slice(1, -1),) * region.ndim
+    return np.stack(
+        [(solid & ~np.roll(solid, shift, axis))[inner] for axis in range(region.ndim) for shift in (1, -1)]
+    )
+
+
+def _name_faces(
+    case: Case, region: Ints, regions: tuple[str, ...], exposed: np.ndarray
+) -> tuple[Ints, tuple[str, ...]]:
+    """Give each exposed face the most specific name that the case has a condition for."""
+    names = tuple(dict.fromkeys([*case.boundary, "surface"]))
+    face, known = np.full(exposed.shape, VOID), {"surface": None}
+    for index, name in enumerate(regions):
+        for side, label in enumerate(SIDES[: len(exposed)]):
+            chosen = exposed[side] & (region == index)
+            if chosen.any():
+                choices = (f"{name}.{label}", name, "surface")
+                face[side][chosen] = names.index(next(choice for choice in choices if choice in names))
+                known |= dict.fromkeys(choices)
+    for name in case.boundary:
+        if name not in known:
+            raise InputError(
+                f"no exposed face has this name. {suggest(name, known)} The faces are: {', '.join(known)}",
+                f"boundary.{name}",
+            )
+    return face, names
+
+
+def _singularities(case: Case, grid: Grid) -> tuple[Floats, ...]:
+    typical = Typical(case, float(grid.stations[0].mean()))
+    by_region = [np.exp(np.log(typical.conductivities(name)).mean()) for name in grid.region_names]
+    conductivity = np.array([*by_region, 0.0])[grid.region]
+    film = np.array([*(typical.film(case.boundary.get(name)) for name in grid.face_names), 0.0])[grid.face]
+    size = max(np.ptp(along) for along in grid.stations)
+    stiff = film * size > 10 * conductivity
+    return tuple(station_exponents(conductivity, grid.region, grid.face, stiff, bool(case.interface)))
+
+
+def _radiates_on_itself(case: Case, grid: Grid) -> bool:
+    """Whether any solid lies in front of a radiating face. The wall of a bore always sees itself."""
+    radiating = [
+        i for i, name in enumerate(grid.face_names) if getattr(case.boundary.get(name), "emissivity", 0)
+    ]
+    solid = np.argwhere(grid.region != VOID)
+    for side, face in enumerate(grid.face):
+        axis, end = divmod(side, 2)
+        slabs = np.argwhere(np.isin(face, radiating))[:, axis]
+        if not len(slabs):
+            continue
+        if slabs.min() < solid[:, axis].max() if end else slabs.max() > solid[:, axis].min():
+            return True
+        if side == 0 and getattr(case.geometry, "axisymmetric", False):
+            return True
+    return False
+
+
+def _first_mesh(case: Case, grid: Grid) -> Grid:
+    """Just enough cells for the error indicators to see the field; refinement does the rest."""
+    depth = 4 * Typical(case).penetration(grid.region_names, SETTLING)
+    lines = []
+    for stations, exponents in zip(grid.stations, grid.singularities, strict=True):
+        pieces = [stations]
+        for index, (low, high) in enumerate(zip(stations, stations[1:], strict=False)):
+            first, last = (depth if exponent <= 1 else np.inf for exponent in exponents[index : index + 2])
+            pieces.append(graded(low, high, first, last))
+            # A field that is even about the middle of a cell would hide from the odd degree above it.
+            if len(pieces[-1]) == 2 and (len(grid.stations) < 3 or high - low > 0.4 * np.ptp(stations)):
+                pieces.append(np.array([0.55 * low + 0.45 * high]))
+        lines.append(np.unique(np.concatenate(pieces)))
+    return replace(grid, lines=tuple(lines))

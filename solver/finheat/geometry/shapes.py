@@ -1,0 +1,42 @@
+"""Which models fit each shape, and who builds them."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from finheat.case import Case
+from finheat.errors import InputError
+from finheat.geometry.domain import Domain
+
+
+class Builder(NamedTuple):
+    models: Callable[[Any], tuple[str, ...]]  # from the geometry: the models that fit, the default first
+    domain: Callable[[Case, str], Domain]
+
+
+# The module that holds each shape's `models` and `domain`. It is imported only for that shape.
+_MODULES = {
+    **dict.fromkeys(("straight", "pin", "annular", "section"), "fins"),
+    **dict.fromkeys(("slab", "cylinder", "sphere", "body"), "layered"),
+    "blocks": "blocks",
+}
+
+
+def _builder(case: Case) -> Builder:
+    module = import_module(f"finheat.geometry.{_MODULES[case.geometry.shape]}")
+    return Builder(module.models, module.domain)
+
+
+def models_of(case: Case) -> tuple[str, ...]:
+    """The models that the case's geometry has, the default first."""
+    return _builder(case).models(case.geometry)
+
+
+def domain_of(case: Case, model: str | None = None) -> Domain:
+    models = models_of(case)
+    if model is not None and model not in models:
+        mend = "; 3d needs geometry.width" if model == "3d" and case.geometry.shape == "straight" else ""
+        raise InputError(
+            f"this {case.geometry.shape} has the models {', '.join(models)}, not {model}{mend}", "model"
+        )
+    return _builder(case).domain(case, model or models[0])

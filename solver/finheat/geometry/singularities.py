@@ -1,0 +1,74 @@
+"""How sharply the temperature bends at each edge of a body made of boxes.
+
+Near an edge T ~ r^λ. The smaller λ is, the deeper the mesh must be graded and the slower the error falls.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from finheat.arrays import Bools, Floats, Ints
+
+_WORST = 0.1
+
+
+def station_exponents(
+    conductivity: Floats, kind: Ints, face: Ints, stiff: Bools, resistive: bool
+) -> list[Floats]:
+    """The least λ on each station of each axis.
+
+    Per box: `conductivity` (0 in a void) and `kind` (equal for equal regions). Per side and box: `face`, the
+    number of its condition (negative if not exposed), and `stiff`, whether that all but fixes the temperature.
+    """
+    exponents = [np.ones(count + 1) for count in conductivity.shape]
+    for axes in combinations(range(conductivity.ndim), 2):
+        edges = _edge_exponents(conductivity, kind, face, stiff, resistive, axes)
+        for axis in axes:
+            others = tuple(other for other in range(edges.ndim) if other != axis)
+            exponents[axis] = np.minimum(exponents[axis], edges.min(axis=others))
+    return exponents
+
+
+def _quadrants(values: np.ndarray, axes: tuple[int, int], outside: float) -> np.ndarray:
+    """The values in the four boxes round each edge across `axes`, anticlockwise from the lowest."""
+    padded = np.pad(
+        values, [(1, 1) if axis in axes else (0, 0) for axis in range(values.ndim)], constant_values=outside
+    )
+    windows = np.lib.stride_tricks.sliding_window_view(padded, (2, 2), axis=axes)
+    return np.stack([windows[..., i, j] for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
+
+
+def _facing(values: np.ndarray, axes: tuple[int, int], outside: float) -> np.ndarray:
+    """From values per side and box, those on the eight sides that meet at each edge."""
+    first, second = (2 * axis for axis in axes)
+    sides = ((first + 1, [0, 3]), (first, [1, 2]), (second + 1, [0, 1]), (second, [2, 3]))
+    return np.concatenate([_quadrants(values[side], axes, outside)[boxes] for side, boxes in sides])
+
+
+def _edge_exponents(
+    conductivity: Floats, kind: Ints, face: Ints, stiff: Bools, resistive: bool, axes: tuple[int, int]
+) -> Floats:
+    k = _quadrants(conductivity / conductivity.max(), axes, 0.0)
+    solid = k > 0
+    exposed, held = _facing(face, axes, -1) >= 0, _facing(stiff, axes, False)
+    # A void acts as an insulator, or, behind faces held at a temperature, as a perfect conductor.
+    exponent = np.where(held.any(axis=0), _four_quadrants(np.where(solid, k, 1e9)), 1.0)
+    exponent = np.minimum(exponent, _four_quadrants(np.where(solid, k, 1e-9)))
+    # Where a held face meets a free one across an angle ω, λ = π / 2ω, and less between unlike materials.
+    contrast = np.where(solid, k, 1.0).min(axis=0) / np.maximum(k.max(axis=0), 1e-300)
+    mixed = np.minimum(4 / np.pi * np.arctan(np.sqrt(contrast)), 1) / np.maximum(solid.sum(axis=0), 1)
+    is_mixed = held.any(axis=0) & (exposed & ~held).any(axis=0)
+    exponent = np.where(is_mixed, np.minimum(exponent, mixed), exponent)
+    if resistive:  # close to its edge, a resistive interface insulates
+        a, b, c, d = _quadrants(kind, axes, -1)
+        flat = ((a == b) & (c == d)) | ((a == d) & (b == c))
+        exponent = np.where(flat | (solid.sum(axis=0) < 3), exponent, np.minimum(exponent, 2 / 3))
+    # Boxes that meet only along the edge are cut apart there.
+    apart = (solid.sum(axis=0) == 2) & (solid[0] == solid[2])
+    return np.where(apart, 1.0, np.clip(np.round(exponent, 3), _WORST, 1))
+
+
+def _four_quadrants(k: Floats) -> Floats:
+    """λ = 1 - (2/π) asin |k₁k₃ - k₂k₄| / √((k₁+k₂)(k₂+k₃)(k₃+k₄)(k₄+k₁)): 2/3 at a re-entrant corner."""
+    imbalance = abs(k[0] * k[2] - k[1] * k[3]) / np.sqrt((k + np.roll(k, 1, axis=0)).prod(axis=0))
+    return 1 - 2 / np.pi * np.arcsin(np.minimum(imbalance, 1))

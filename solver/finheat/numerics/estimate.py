@@ -1,0 +1,150 @@
+"""The error of a solution, from its distance to one of lower degree on the same cells.
+
+That distance is, closely, the error of the lower degree. What remains at the higher degree depends on how
+fast the error falls, which is known: as p^(-4λ) in cells at a singularity T ~ r^λ, and faster elsewhere.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.case import Fin
+from finheat.geometry.cells import Element, element, interpolation
+from finheat.numerics.reading import Reading
+from finheat.numerics.system import State, System
+
+_SAFETY = 1.2
+ROUND_OFF = 2e-13
+
+
+@dataclass(frozen=True)
+class Error:
+    """Relative errors: of the headline figure, of any other heat rate, and of any mean, peak or probe."""
+
+    headline: float = 0.0
+    heat: float = 0.0  # over the throughput
+    temperature: float = 0.0  # over the span
+
+    def __add__(self, other: "Error") -> "Error":
+        return Error(
+            self.headline + other.headline, self.heat + other.heat, self.temperature + other.temperature
+        )
+
+    def __or__(self, other: "Error") -> "Error":
+        return Error(
+            max(self.headline, other.headline),
+            max(self.heat, other.heat),
+            max(self.temperature, other.temperature),
+        )
+
+    def __mul__(self, factor: float) -> "Error":
+        return Error(factor * self.headline, factor * self.heat, factor * self.temperature)
+
+    @property
+    def worst(self) -> float:
+        return max(self.headline, self.heat, self.temperature)
+
+
+def headline_of(system: System) -> str:
+    """What the tolerance bounds: "base", the heat rate of a fin; "heat", any heat rate; or "rise"."""
+    case = system.domain.case
+    base = case.boundary.get("base")
+    if clashes(system):
+        return "rise"
+    if isinstance(case.geometry, Fin) and base and base.temperature is not None:
+        return "base"
+    return "rise" if system.powered or case.time else "heat"
+
+
+def clashes(system: System) -> list[tuple[str, str]]:
+    """The pairs of boundaries that meet and are held at different temperatures, across which heat is unbounded."""
+    if len(system.held) < 2:
+        return []
+    imposed, found = system.impose(np.zeros(system.space.size), 0.0), []
+    for index, held in enumerate(system.held):
+        own = held.temperature({**held.where, "t": 0.0}) - system.bounds.datum
+        differing = held.dofs[abs(imposed[held.dofs] - own) > 1e-9 * system.bounds.hottest]
+        found += [
+            (held.name, other.name)
+            for other in system.held[index + 1 :]
+            if np.isin(differing, other.dofs).any()
+        ]
+    return found
+
+
+def distance(headline: str, one: Reading, other: Reading, pointwise: float = 1.0) -> Error:
+    """How far two readings lie apart. Values at points converge less surely, and count `pointwise` times."""
+
+    def gap(name: str) -> float:
+        first, second = getattr(one, name), getattr(other, name)
+        return max((abs(value - second[key]) for key, value in first.items()), default=0.0)
+
+    rise = _share(
+        max(gap("boundary_means"), gap("region_means"), pointwise * abs(one.peak - other.peak)), one.span
+    )
+    temperature = max(rise, _share(pointwise * gap("probes"), one.span))
+    heat = _share(gap("heat"), one.throughput)
+    if headline == "base":
+        return Error(_share(abs(one.heat["base"] - other.heat["base"]), _base_scale(one)), heat, temperature)
+    return Error(heat if headline == "heat" else rise, heat, temperature)
+
+
+def energy_floor(headline: str, system: System, state: State, other: Floats, reading: Reading) -> Error:
+    """∫ k |∇e|² of the difference e between two fields. Unlike a difference of figures, it cannot cancel."""
+    energy = _energies(system, state, (state.excess - other)[system.space.dofs]).sum()
+    share = _share(energy, reading.span * reading.throughput)
+    return Error(
+        share * (_share(reading.throughput, _base_scale(reading)) if headline == "base" else 1), share, share
+    )
+
+
+def indicators(system: System, state: State) -> Floats:
+    """Where the error lies: the energy of the highest modes, for each cell and reference axis."""
+    local = state.excess[system.space.dofs]
+    local = local - local[:, :1]
+    return np.column_stack(
+        [_energies(system, state, local @ top.T) for top in _top_modes(system.space.element)]
+    )
+
+
+def remainders(exponents: Floats, degree: int, lower: int) -> Floats:
+    """The error left at `degree`, as a multiple of its distance from the degree `lower`."""
+    return _SAFETY / (((degree + 0.5) / (lower + 0.5)) ** (4 * exponents) - 1)
+
+
+def lower_degree(system_dimension: int, degree: int) -> int:
+    """Two below in 1D, where it costs nothing and an even or odd field cannot hide."""
+    return degree - 2 if system_dimension == 1 and degree > 3 else degree - 1
+
+
+def _energies(system: System, state: State, local: Floats) -> Floats:
+    conduction = system.conduction(system.interior(state.excess, {"t": state.time}))
+    return np.einsum(
+        "cq,cq->c", (conduction * system.space.gradient(local) ** 2).sum(axis=-1), system.cells.weights
+    )
+
+
+@cache
+def _top_modes(basis: Element) -> list[Floats]:
+    """For each axis of a box, or for a whole simplex, the matrix that leaves what a lower degree misses."""
+    along = element("interval", basis.degree) if basis.is_box else basis
+    lower = element(along.cell, lower_degree(basis.dimension, basis.degree))
+    top = np.eye(len(along.nodes)) - interpolation(lower, along) @ interpolation(along, lower)
+    if not basis.is_box:
+        return [top]
+    sizes = (basis.degree + 1) ** np.arange(basis.dimension)
+    return [
+        np.kron(np.kron(np.eye(after), top), np.eye(before))
+        for before, after in zip(sizes, sizes[::-1], strict=True)
+    ]
+
+
+def _base_scale(reading: Reading) -> float:
+    """A base that passes next to nothing has no relative error to speak of."""
+    return max(abs(reading.heat["base"]), 1e-6 * reading.throughput)
+
+
+def _share(part: float, whole: float) -> float:
+    return float(part / whole) if whole else 0.0

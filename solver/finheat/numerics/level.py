@@ -1,0 +1,63 @@
+"""One mesh on the way to the tolerance: how it is posed, and what solving on it yields."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.case import Fin
+from finheat.geometry.contacts import cut
+from finheat.geometry.domain import Domain, Mesher
+from finheat.geometry.space import Space
+from finheat.numerics.estimate import Error, lower_degree, remainders
+from finheat.numerics.reading import Meter, Reading
+from finheat.numerics.system import State, System
+
+
+@dataclass(frozen=True)
+class Level:
+    domain: Domain
+    mesher: Mesher
+    degree: int
+    engine: str
+    resistance: Floats  # m² K/W between each pair of regions
+
+    def systems(self) -> tuple[System, System]:
+        """The problem at the lower degree and at the full one."""
+        return self.system(self.lower), self.system(self.degree)
+
+    def system(self, degree: int, extra_points: int = 0) -> System:
+        mesh = self.mesher.mesh(degree)
+        if self.resistance.any() or (
+            mesh.shape.dimension > 1 and not isinstance(self.domain.case.geometry, Fin)
+        ):
+            mesh = cut(mesh, self.resistance)
+        return System(self.domain, Space(mesh, degree, extra_points), self.engine)
+
+    @property
+    def lower(self) -> int:
+        return lower_degree(self.mesher.dimension, self.degree)
+
+    def weigh(self, indicators: Floats) -> tuple[Floats, float]:
+        """Indicators scaled to the error that the full degree leaves, and the mean of that scale."""
+        weights = remainders(self.mesher.exponents(), self.degree, self.lower)
+        weighted = weights * indicators
+        return weighted, float(weighted.sum() / indicators.sum() if indicators.any() else np.max(weights))
+
+
+@dataclass(frozen=True)
+class Solution:
+    meter: Meter
+    state: State
+    reading: Reading
+    error: Error
+    cell_errors: Floats  # where the error lies, by cell and reference axis
+    balance: float
+    # For a transient:
+    time_error: Error = field(default_factory=Error)  # the part of `error` that the steps make
+    history: dict[str, Floats] | None = None
+    details: dict[str, object] = field(default_factory=dict)
+
+    @property
+    def system(self) -> System:
+        return self.meter.system

@@ -1,0 +1,161 @@
+"""The figures of one solution: heat rates, mean temperatures, extremes and probes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from finheat.arrays import Floats, Ints
+from finheat.errors import InputError
+from finheat.geometry.cells import lattice, quadrature
+from finheat.geometry.domain import fold
+from finheat.geometry.space import Space, locate
+from finheat.numerics.system import State, System
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Temperatures are in kelvin above the datum, and heat rates in W into the solid."""
+
+    heat: dict[str, float]
+    boundary_means: dict[str, float]
+    region_means: dict[str, float]
+    probes: dict[str, float]
+    peak: float
+    trough: float
+    generated: float
+    throughput: float  # the heat that passes through: half of all that enters and leaves
+    span: float  # the range of the field and of the temperatures that drive it
+
+    @property
+    def balance(self) -> float:
+        """What enters and does not leave, as a share of the throughput."""
+        return abs(sum(self.heat.values()) + self.generated) / self.throughput if self.throughput else 0.0
+
+
+class Meter:
+    """Takes readings from the solutions of one system."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.areas: dict[str, float] = {}
+        for wall in system.walls:
+            self.areas[wall.name] = self.areas.get(wall.name, 0.0) + wall.patch.integral(1.0)
+        self._probes = {name: self._place(name, point) for name, point in system.domain.probes.items()}
+
+    def read(self, state: State, between_nodes: bool = True) -> Reading:
+        system, excess, bounds = self.system, state.excess, self.system.bounds
+        heat, means, gross = dict.fromkeys(self.areas, 0.0), dict.fromkeys(self.areas, 0.0), 0.0
+        for wall, loss in zip(system.walls, state.losses, strict=True):
+            means[wall.name] += wall.patch.integral(wall.patch.values(excess)) / self.areas[wall.name]
+            if loss is not None:
+                heat[wall.name] -= wall.patch.integral(loss.total)
+                gross += wall.patch.integral(abs(loss.convected) + abs(loss.radiated) + abs(loss.absorbed))
+        for name, reactions in self._reactions(state).items():
+            heat[name], gross = float(reactions.sum()), gross + float(abs(reactions).sum())
+        generation = 0.0 if state.generation is None else state.generation
+        sums = np.bincount(
+            system.space.mesh.region, (system.cells.weights * system.cells.values(excess)).sum(axis=1)
+        )
+        peak = self.peak(excess) if between_nodes else self.bounded(excess.max())
+        trough = self.bounded(excess.min())
+        return Reading(
+            heat=heat,
+            boundary_means={name: self.bounded(mean) for name, mean in means.items()},
+            region_means=dict(
+                zip(system.space.mesh.region_names, (sums / system.volumes).tolist(), strict=True)
+            ),
+            probes={name: self.bounded(excess[dofs] @ basis) for name, (dofs, basis) in self._probes.items()},
+            peak=peak,
+            trough=trough,
+            generated=system.cells.integral(generation),
+            throughput=(gross + system.cells.integral(abs(generation))) / 2,
+            span=max(peak, bounds.hottest - bounds.datum) - min(trough, bounds.coldest - bounds.datum),
+        )
+
+    def bounded(self, excess: float) -> float:
+        """The true temperature obeys the maximum principle, so pulling a figure within it can only help."""
+        bounds = self.system.bounds
+        return min(max(float(excess), bounds.low - bounds.datum), bounds.high - bounds.datum)
+
+    def peak(self, excess: Floats, cells: Ints | slice = slice(None)) -> float:
+        """The highest temperature in `cells`, which may lie between nodes."""
+        space, bounds = self.system.space, self.system.bounds
+        local = excess[space.dofs[cells]]
+        highest = local.max(axis=1)
+        if highest.max() >= bounds.high - bounds.datum:
+            return self.bounded(highest.max())
+        return self.bounded(_climb(space, local[np.argsort(highest)[-8:]]))
+
+    def _place(self, name: str, point: Floats) -> tuple[Ints, Floats]:
+        space = self.system.space
+        # A point on a curved surface may lie just outside the cells that approximate it.
+        slack = 1e-9 if space.mesh.aligned else 1e-4
+        found = locate(space.mesh.shape, space.mesh.nodes, fold(point, self.system.domain.mirrors), slack)
+        if found is None:
+            where = ", ".join(f"{x:.6g}" for x in point)
+            raise InputError(f"({where}) m lies outside the solid", f"probe.{name}")
+        return space.dofs[found[0]], space.element.values(found[1][None])[0]
+
+    def _reactions(self, state: State) -> dict[str, Floats]:
+        """The heat that enters at each held unknown, by boundary.
+
+        An unknown on the edge between two held boundaries has one reaction for both. Only there does the
+        gradient come in, to divide it; the total stays that of the reaction.
+        """
+        held = self.system.held
+        if not self._on_edge.any():
+            return {entry.name: state.residual[entry.dofs] for entry in held}
+        size = self.system.space.size
+        patches = {wall.name: wall.patch for wall in self.system.walls}
+        areas = [
+            abs(patches[entry.name].load(1.0, size)) + 1e-300 * np.bincount(entry.dofs, minlength=size)
+            for entry in held
+        ]
+        guesses = [patches[entry.name].load(self._inflow(state, entry.name), size) for entry in held]
+        rest, area = state.residual - sum(guesses), np.sum(areas, axis=0)
+        return {
+            entry.name: guess[entry.dofs] + rest[entry.dofs] * own[entry.dofs] / area[entry.dofs]
+            for entry, own, guess in zip(held, areas, guesses, strict=True)
+        }
+
+    @cached_property
+    def _on_edge(self) -> np.ndarray:
+        return (
+            np.bincount(np.concatenate([np.empty(0, np.intp), *(entry.dofs for entry in self.system.held)]))
+            > 1
+        )
+
+    def _inflow(self, state: State, name: str) -> Floats:
+        """k ∇T·n at a boundary's quadrature points, with n pointing outward and k the cell's mean."""
+        system, space = self.system, self.system.space
+        facets, corners = space.mesh.boundaries[name], space.mesh.corners
+        conduction = system.conduction(system.interior(state.excess, {"t": state.time})).mean(
+            axis=1, keepdims=True
+        )
+        along = corners.facet.values(quadrature(corners.facet.cell, space.gauss_count)[0])
+        inflow = np.empty((len(facets.cell), len(along)))
+        for side in np.unique(facets.side):
+            chosen, vertices = facets.side == side, corners.facet_nodes[side]
+            cells, reference = facets.cell[chosen], along @ corners.nodes[vertices]
+            # The function that is one on this facet and zero at the other vertices rises outward.
+            rising = np.isin(np.arange(len(corners.nodes)), vertices) @ corners.values(space.element.nodes).T
+            normal = space.gradient_at(np.tile(rising, (len(cells), 1)), reference, cells)
+            flux = conduction[cells] * space.gradient_at(state.excess[space.dofs[cells]], reference, cells)
+            inflow[chosen] = (flux * normal).sum(axis=-1) / np.linalg.norm(normal, axis=-1)
+        return inflow
+
+
+def _climb(space: Space, local: Floats) -> float:
+    """The maximum of the polynomials with these nodal values, by search on ever finer lattices."""
+    basis = space.element
+    offsets = lattice(5, basis.dimension) / 2 - 1
+    best, reach, rows = basis.nodes[local.argmax(axis=1)], 0.5 / basis.degree**0.5, np.arange(len(local))
+    for _ in range(10):
+        points = basis.clip(best[:, None] + reach * offsets)
+        values = (
+            basis.values(points.reshape(-1, basis.dimension)).reshape(len(local), len(offsets), -1)
+            @ local[..., None]
+        )[..., 0]
+        best, reach = points[rows, values.argmax(axis=1)], reach / 3
+    return float(values.max())

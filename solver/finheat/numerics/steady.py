@@ -1,0 +1,73 @@
+"""Solve a steady case on one mesh, at two degrees, and estimate the error."""
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.engines import engine_class
+from finheat.numerics.estimate import ROUND_OFF, Error, distance, energy_floor, headline_of, indicators
+from finheat.numerics.level import Level, Solution
+from finheat.numerics.newton import Converged, newton
+from finheat.numerics.reading import Meter, Reading
+from finheat.numerics.system import System
+
+_LOWER_PRECISION = 1e-9  # the lower degree only serves the estimate
+
+
+def solve_steady(level: Level, tolerance: float) -> Solution:
+    coarse, system = level.systems()
+    meter, coarse_meter = Meter(system), Meter(coarse)
+    precision = min(_LOWER_PRECISION, 1e-3 * tolerance)
+    rough = newton(coarse, coarse.evaluate, _first_guess(coarse), precision=precision).state
+    rough_reading, lifted = coarse_meter.read(rough), system.space.lift(coarse.space, rough.excess)
+    del coarse, coarse_meter, rough  # free the first matrix before the second is built
+    solved = newton(system, system.evaluate, system.impose(lifted, 0.0))
+    state, reading, headline = solved.state, meter.read(solved.state), headline_of(system)
+    cell_errors, factor = level.weigh(indicators(system, state))
+    error = distance(headline, reading, rough_reading, max(1 / factor, 1))
+    error = (error | energy_floor(headline, system, state, lifted, reading)) * factor
+    if level.domain.used:
+        error, cell_errors = _with_quadrature(level, solved, reading, headline, error, cell_errors)
+    unsolved = max(ROUND_OFF, reading.balance, solved.correction / reading.span if reading.span else 0.0)
+    return Solution(
+        meter, state, reading, error + Error(unsolved, unsolved, unsolved), cell_errors, reading.balance
+    )
+
+
+def _first_guess(system: System) -> Floats:
+    """A uniform field: the held temperature or, where there is none, that at which the energy balances."""
+    guess, bounds = np.zeros(system.space.size), system.bounds
+    if system.held or system.linear:
+        return system.impose(guess, 0.0)
+    # Start off the ambient, where a power law's h and a radiator at 0 K have no slope.
+    offset = (1.0 + 0.01 * bounds.hottest) * (1 if bounds.heated or not bounds.cooled else -1)
+    start = (
+        float(bounds.clip(bounds.hottest + offset - bounds.datum))
+        if bounds.low < bounds.high
+        else bounds.datum
+    )
+    lumped = engine_class("lumped")(system.space, system.fixed)
+    return newton(
+        system, system.evaluate, guess + (start - bounds.datum), precision=1e-3, engine=lumped
+    ).state.excess
+
+
+def _with_quadrature(
+    level: Level, solved: Converged, reading: Reading, headline: str, error: Error, cell_errors: Floats
+) -> tuple[Error, Floats]:
+    """Add the error of integrating laws that may kink or jump inside a cell, found with more Gauss points.
+
+    The two degrees can agree by chance on such a law, so their distance does not cover it.
+    """
+    fine = level.system(level.degree, extra_points=3 if level.mesher.dimension == 3 else level.degree + 1)
+    again = newton(fine, fine.evaluate, solved.state.excess, solved.solver, _LOWER_PRECISION).state
+    extra = distance(headline, reading, Meter(fine).read(again)) * 3
+    if extra.worst > 0.1 * error.worst:
+        missed = abs(fine.evaluate(solved.state.excess).residual - solved.state.residual)[
+            fine.space.dofs
+        ].sum(axis=1)
+        if missed.any():
+            shares = cell_errors / max(cell_errors.sum(), 1e-300)
+            cell_errors = (
+                error.worst * shares + extra.worst * (missed / missed.sum())[:, None] / cell_errors.shape[1]
+            )
+    return error + extra, cell_errors

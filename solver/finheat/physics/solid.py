@@ -1,0 +1,141 @@
+"""How a region conducts, stores and generates heat."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from finheat.case import Case
+from finheat.errors import InputError
+from finheat.physics.bounds import Bounds
+from finheat.physics.laws import Term, Values, Variables, term
+
+# Three-point Gauss rule on [0, 1], for the enthalpy of a heat capacity that depends on temperature.
+_GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
+
+
+@dataclass(frozen=True)
+class Solid:
+    """ρ c ∂T/∂t = ∇·(k ∇T) + q''', with k diagonal."""
+
+    conductivities: tuple[Term, ...]  # one for all axes, or one for each axis of the mesh
+    listed: tuple[Term, ...]  # the conductivities as the case lists them
+    density: Term | None
+    specific_heat: Term | None
+    heat_generation: Term | None
+    solid_share: float = 1.0  # 1 - porosity
+    tortuosity: float = 1.0
+    fluid_conductivity: Term | None = None
+    power: Term | None = None
+    heated_volume: float = 1.0  # m³, through which the power spreads
+
+    @classmethod
+    def of(
+        cls, case: Case, region: str, directions: Mapping[int, tuple[int, ...]], volumes: Mapping[str, float]
+    ) -> "Solid":
+        material = case.material_of(region)
+        power, heated_volume = _power(case, region, volumes)
+
+        def find(name: str) -> Term | None:
+            value = getattr(material, name)
+            return None if value is None else Term(key_of(case, region, name), value)
+
+        for name in ("density", "specific_heat") if case.time else ():
+            if find(name) is None:
+                raise InputError(
+                    f"is needed for region '{region}' in a transient", key_of(case, region, name)
+                )
+        given = (
+            material.conductivity if isinstance(material.conductivity, tuple) else (material.conductivity,)
+        )
+        listed = tuple(
+            Term(key_of(case, region, "conductivity"), entry) for entry in given if entry is not None
+        )
+        return cls(
+            conductivities=_along_axes(listed, directions),
+            listed=listed,
+            density=find("density"),
+            specific_heat=find("specific_heat"),
+            heat_generation=find("heat_generation"),
+            solid_share=1 - (material.porosity or 0.0),
+            tortuosity=material.tortuosity or 1.0,
+            fluid_conductivity=find("fluid_conductivity"),
+            power=power,
+            heated_volume=heated_volume,
+        )
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        others = (self.density, self.specific_heat, self.heat_generation, self.fluid_conductivity, self.power)
+        return [*self.conductivities, *filter(None, others)]
+
+    def conductivity(self, where: Variables, axis: int = 0, slope: bool = False) -> Values:
+        """k_eff = (1 - φ) k / τ + φ k_fluid along a mesh axis in W/(m K), or its d/dT."""
+        if not self.conductivities:  # a lumped body needs none
+            return 0.0
+        ask = Term.slope if slope else Term.__call__
+        fluid = (
+            (1 - self.solid_share) * ask(self.fluid_conductivity, where) if self.fluid_conductivity else 0.0
+        )
+        own = self.conductivities[axis % len(self.conductivities)]
+        return self.solid_share / self.tortuosity * ask(own, where) + fluid
+
+    def transverse(self, where: Variables) -> Values:
+        """The conductivity across a fin, which a 1D model lacks an axis for but its Biot number needs."""
+        return replace(self, conductivities=self.listed[1:2] or self.listed).conductivity(where)
+
+    @cached_property
+    def sources(self) -> list[Term]:
+        return [entry for entry in (self.heat_generation, self.power) if entry and entry.value != 0]
+
+    def generation(self, where: Variables, slope: bool = False) -> Values:
+        """q''' in W/m³, positive where heat is released, or its d/dT."""
+        ask = Term.slope if slope else Term.__call__
+        shares = (
+            ask(entry, where) / (self.heated_volume if entry is self.power else 1) for entry in self.sources
+        )
+        return sum(shares, 0.0)
+
+    def capacity(self, where: Variables) -> Values:
+        """ρ c in J/(m³ K); that of the fluid in any pores is neglected."""
+        assert self.density and self.specific_heat
+        return self.solid_share * self.density(where) * self.specific_heat(where)
+
+    def enthalpy_gain(self, before: Values, rise: Values, where: Variables, bounds: Bounds) -> Values:
+        """∫ ρ c dT over a rise from the excess temperature `before`, in J/m³."""
+        assert self.density and self.specific_heat
+        if not (self.density.uses("T") or self.specific_heat.uses("T")):
+            return self.capacity(where) * rise
+        samples = (w * self.capacity({**where, "T": bounds.clip(before + s * rise)}) for s, w in _GAUSS)
+        return sum(samples, np.float64(0)) * rise
+
+
+def key_of(case: Case, region: str, name: str) -> str:
+    """The key under which a region's property stands, or would."""
+    own = case.region.get(region)
+    if own is not None and (getattr(own, name) is not None or getattr(case.material, name, None) is None):
+        return f"region.{region}.{name}"
+    return f"material.{name}"
+
+
+def _power(case: Case, region: str, volumes: Mapping[str, float]) -> tuple[Term | None, float]:
+    """A region's power and the volume that shares it. That of [material] goes to regions without a source."""
+    own = {
+        name for name, given in case.region.items() if (given.power, given.heat_generation) != (None, None)
+    }
+    if region in own:
+        return term(f"region.{region}", case.region[region], "power"), volumes[region]
+    shared = term("material", case.material, "power") if case.material else None
+    return shared, sum(volume for name, volume in volumes.items() if name not in own)
+
+
+def _along_axes(listed: tuple[Term, ...], directions: Mapping[int, tuple[int, ...]]) -> tuple[Term, ...]:
+    if len(listed) < 2:
+        return listed
+    if len(listed) not in directions:
+        counts = " or ".join(map(str, [1, *sorted(directions)]))
+        raise InputError(
+            f"lists {len(listed)} values, but this model of this shape takes {counts}", listed[0].key
+        )
+    return tuple(listed[index] for index in directions[len(listed)])

@@ -1,0 +1,57 @@
+"""Rough sizes of a case's properties, from which the first mesh is graded. No result rests on them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from finheat.case import Boundary, Case, Law, Property
+from finheat.physics.laws import time_edges
+from finheat.physics.surface import radiation_coefficient
+
+FIRST_STEP = 1e-6  # the first time step after an edge, as a share of the time to the next one
+SETTLING = 1e-2  # the share of that time after which a history is held to the tolerance
+
+
+class Typical:
+    """Properties at the hottest temperature that the case names, and at one position."""
+
+    def __init__(self, case: Case, position: float = 0.0) -> None:
+        self._case = case
+        self._where = {"T": 300.0, "t": 0.0, **dict.fromkeys("xyzr", position)}
+        named = [(entry.temperature, entry.ambient, entry.surroundings) for entry in case.boundary.values()]
+        named.append((case.time.initial if case.time else None, None, None))
+        self._where["T"] = max(self._value(value, 0.0) for triple in named for value in triple) or 300.0
+
+    def conductivities(self, region: str) -> list[float]:
+        given = self._case.material_of(region).conductivity
+        return [self._value(value, 1.0) for value in (given if isinstance(given, tuple) else (given,))]
+
+    def film(self, boundary: Boundary | None) -> float:
+        """The boundary's conductance in W/(m² K): infinite where it fixes the temperature."""
+        if boundary is None:
+            return 0.0
+        if boundary.temperature is not None:
+            return 1 / boundary.resistance if boundary.resistance else np.inf
+        kelvin = self._where["T"]
+        emissivity = self._value(boundary.emissivity, 0.0)
+        h = self._value(boundary.h, 0.0) + float(radiation_coefficient(emissivity, kelvin, kelvin))
+        return h / (1 + h * (boundary.resistance or 0.0))
+
+    def volumetric_h(self, region: str) -> float:
+        return self._value(self._case.material_of(region).volumetric_h, 0.0)
+
+    def penetration(self, regions: Iterable[str], share: float) -> float:
+        """The least depth √(α t) that heat reaches in `share` of the time between two edges."""
+        if self._case.time is None:
+            return np.inf
+        duration = share * np.diff(time_edges(self._case)).min()
+        return float(np.sqrt(duration * min(map(self._diffusivity, regions))))
+
+    def _diffusivity(self, region: str) -> float:
+        material = self._case.material_of(region)
+        capacity = self._value(material.density, 1e3) * self._value(material.specific_heat, 1e3)
+        return min(self.conductivities(region)) / capacity
+
+    def _value(self, value: Property | None, otherwise: float) -> float:
+        number = float(np.mean(value(self._where))) if isinstance(value, Law) else value
+        return number if number is not None and 0 < number < np.inf else otherwise

@@ -1,0 +1,1 @@
+"""Studies, each a loop over `solve`."""
