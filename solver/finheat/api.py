@@ -2,9 +2,11 @@
 
 import attrs
 
+from finheat.assumptions import with_assumptions
 from finheat.case import Case
 from finheat.conduction import solve_conduction
 from finheat.errors import InputError
+from finheat.recording import Recorder
 from finheat.result import Result
 
 
@@ -14,15 +16,30 @@ def solve(
     model: str | None = None,
     engine: str | None = None,
     tolerance: float | None = None,
+    exact: bool = False,
+    recorder: Recorder | None = None,
 ) -> Result:
     """Solve a case, refining until its error estimate is within the tolerance.
 
-    `model` ("lumped", "1d", "2d" or "3d"), `engine` ("dolfinx" or "skfem") and `tolerance` override the case's
-    own. Raises InputError for a case that is wrong, and SolveError for one that could not be solved.
+    `model` ("lumped", "1d", "2d" or "3d"), `engine` ("dolfinx" or "skfem") and `tolerance` override those
+    of the case. `exact` takes the model's closed form or series instead. A `recorder` gets a transient's
+    steps as they are made. A wrong case raises InputError, and one that could not be solved SolveError.
     """
+
+    def conduct(posed: Case) -> Result:
+        if exact:
+            from finheat.closed_form import solve_exact
+
+            return with_assumptions(solve_exact(posed))
+        return with_assumptions(solve_conduction(posed, recorder))
+
     try:
         case = with_options(case, model=model, engine=engine, tolerance=tolerance)
-        return solve_conduction(case)
+        if case.array or case.cooling or case.geometry.shape in ("network", "plate-fin-sink"):
+            from finheat.design.solving import solve_design
+
+            return solve_design(case, conduct)
+        return conduct(case)
     except InputError as error:
         raise error.in_file(str(case.source) if case.source else None) from None
 

@@ -7,12 +7,13 @@ from finheat.figures.shapes import shape_figures
 from finheat.geometry.shapes import domain_of
 from finheat.numerics.refinement import refine
 from finheat.numerics.steady import solve_steady
+from finheat.recording import Recorder
 from finheat.result import Result, with_figures
 
 TOLERANCES = {"lumped": 1e-6, "1d": 1e-6, "2d": 1e-4, "3d": 1e-3}
 
 
-def solve_conduction(case: Case) -> Result:
+def solve_conduction(case: Case, recorder: Recorder | None = None) -> Result:
     """Solve with the model, engine and tolerance of `case.solve`."""
     domain = domain_of(case, case.solve.model)
     engine, warnings = engines.choose(domain.model, case.solve.engine)

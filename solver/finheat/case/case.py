@@ -5,10 +5,13 @@ from pathlib import Path
 
 from attrs import field, frozen
 
-from finheat.case import checks, doubts
+from finheat.case import checks, doubts, finfets, network, plate_fin, sinks  # noqa: F401 - they register shapes
+from finheat.case.array import Array
 from finheat.case.conditions import Boundary, Interface, Solve, Time
+from finheat.case.cooling import Cooling
 from finheat.case.fins import AnnularFin, Fin, PinFin, SectionFin, StraightFin
 from finheat.case.material import Material, merged
+from finheat.case.optimize import Optimize
 from finheat.case.quantity import is_list, items, keyed_errors
 from finheat.case.schema import FrozenMap, Shape, checked, register, structure
 from finheat.case.solids import Blocks, Body, Cylinder, Layered, MeshFile, Slab, Sphere
@@ -52,6 +55,9 @@ class Case:
     interface: tuple[Interface, ...] = ()
     time: Time | None = None
     probe: Mapping[str, tuple[float, ...]] = field(default=FrozenMap(), converter=_probes)
+    array: Array | None = None
+    cooling: Cooling | None = None
+    optimize: Optimize | None = None
     solve: Solve = field(default=Solve())
     source: Path | None = field(default=None, eq=False)
 

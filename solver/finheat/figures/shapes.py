@@ -8,6 +8,10 @@ from finheat.result import Result
 # The module whose `figures(result, solution)` adds them. It is imported only for that shape.
 _MODULES = {
     **dict.fromkeys(("straight", "pin", "annular", "section"), "fin"),
+    **dict.fromkeys(("plate-fin-sink", "pin-fin-sink"), "sink"),
+    **dict.fromkeys(("finfet-bulk", "finfet-soi"), "finfet"),
+    "wall-mounted-fin": "wall_fin",
+    "plate-fin": "plate_fin",
 }
 
 

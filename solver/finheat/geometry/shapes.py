@@ -18,7 +18,13 @@ class Builder(NamedTuple):
 _MODULES = {
     **dict.fromkeys(("straight", "pin", "annular", "section"), "fins"),
     **dict.fromkeys(("slab", "cylinder", "sphere", "body"), "layered"),
+    **dict.fromkeys(("plate-fin-sink", "pin-fin-sink"), "sinks"),
+    **dict.fromkeys(("finfet-bulk", "finfet-soi"), "finfets"),
     "blocks": "blocks",
+    "mesh": "imported",
+    "wall-mounted-fin": "wall_fin",
+    "plate-fin": "plate_fin",
+    "network": "network",
 }
 
 

@@ -1,0 +1,10 @@
+"""The [cooling] table."""
+
+from attrs import frozen
+
+from finheat.case.schema import checked
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class Cooling:
+    """The [cooling] table."""

@@ -1,0 +1,10 @@
+"""The [optimize] table."""
+
+from attrs import frozen
+
+from finheat.case.schema import checked
+
+
+@frozen(kw_only=True, field_transformer=checked)
+class Optimize:
+    """The [optimize] table."""

@@ -1,0 +1,1 @@
+"""Continuous plate fins on a tube bank."""

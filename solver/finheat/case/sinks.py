@@ -1,0 +1,1 @@
+"""Heat sinks, and the fin on its wall."""
