@@ -1,0 +1,125 @@
+"""Figures in the units that the reader asked for, with the digits that their error leaves."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from finheat.errors import InputError
+from finheat.output.quantities import DIFFERENCE, PERCENT, TEMPERATURE
+from finheat.result import Result
+
+_FOOT, _INCH, _POUND, _BTU, _RANKINE = 0.3048, 0.0254, 0.45359237, 1055.05585262, 5 / 9
+_BTU_PER_HOUR = _BTU / 3600
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float = 1.0  # in SI
+    zero: float = 0.0  # where its scale starts, in SI
+
+    def of(self, value: Any) -> Any:
+        """An SI number or array in this unit."""
+        return (value - self.zero) / self.size
+
+    def after(self, label: str) -> str:
+        return f"{label} ({self.name})" if self.name else label
+
+
+_KELVIN = {DIFFERENCE: Unit("K"), PERCENT: Unit("%", 0.01)}
+_SYSTEMS = {
+    "K": _KELVIN,
+    "C": _KELVIN | {TEMPERATURE: Unit("°C", 1.0, 273.15)},
+    "US": _KELVIN
+    | {
+        TEMPERATURE: Unit("°F", _RANKINE, 459.67 * _RANKINE),
+        DIFFERENCE: Unit("°F", _RANKINE),
+        "W": Unit("Btu/h", _BTU_PER_HOUR),
+        "W/m²": Unit("Btu/(h ft²)", _BTU_PER_HOUR / _FOOT**2),
+        "W/(m² K)": Unit("Btu/(h ft² °F)", _BTU_PER_HOUR / _FOOT**2 / _RANKINE),
+        "W/(m K)": Unit("Btu/(h ft °F)", _BTU_PER_HOUR / _FOOT / _RANKINE),
+        "K/W": Unit("°F h/Btu", _RANKINE / _BTU_PER_HOUR),
+        "W/K": Unit("Btu/(h °F)", _BTU_PER_HOUR / _RANKINE),
+        "J/K": Unit("Btu/°F", _BTU / _RANKINE),
+        "J": Unit("Btu", _BTU),
+        "m": Unit("in", _INCH),
+        "1/m": Unit("1/ft", 1 / _FOOT),
+        "m²": Unit("ft²", _FOOT**2),
+        "m³": Unit("ft³", _FOOT**3),
+        "kg": Unit("lb", _POUND),
+        "m/s": Unit("ft/min", _FOOT / 60),
+        "m³/s": Unit("ft³/min", _FOOT**3 / 60),
+        "Pa": Unit("inH2O", 249.0889),
+    },
+}
+_EXTENSIVE = ("W", "W/K", "J/K", "J", "m²", "m³", "kg")  # they grow with the depth or area of the body
+_PREFIXES = {"": 1.0, "m": 1e-3, "µ": 1e-6, "n": 1e-9, "p": 1e-12}
+
+
+@dataclass(frozen=True)
+class Display:
+    system: str = "C"
+    per: str = ""
+    error: float = 1e-6  # relative
+    resolution: float = 1e-3  # K
+
+    @classmethod
+    def of(cls, result: Result, units: str = "C") -> "Display":
+        system = units.upper()
+        if system not in _SYSTEMS:
+            raise InputError(f"must be C, K or US, not {units!r}", "units")
+        uncertainty, error = result.temperature_error or 0.0, max(result.error_estimate, 1e-6)
+        span = result.max_temperature - result.min_temperature
+        if not span and result.error_estimate:  # a lumped body: its error is a share of its rise
+            span = uncertainty / result.error_estimate
+        return cls(system, result.per, error, max(uncertainty, min(1e-4 * span or 1e-3, 1e-3), 1e-12))
+
+    def unit(self, si: str, typical: float = 0.0) -> Unit:
+        """The unit for a quantity. Lengths and times take the prefix that suits a `typical` value."""
+        unit = _SYSTEMS[self.system].get(si, Unit(si))
+        if si in ("m", "s") and typical and (unit.name == si or abs(typical) < 1e-4):
+            prefix = next((name for name, size in _PREFIXES.items() if abs(typical) >= 0.9999 * size), "p")
+            return Unit(prefix + si, _PREFIXES[prefix])
+        if not self.per or si not in (*_EXTENSIVE, "K/W"):
+            return unit
+        per, size = self.per, 1.0
+        if self.system == "US":
+            per, size = per.replace("m", "ft"), _FOOT ** len(per)
+        if si == "K/W":
+            return Unit(unit.name.replace("/", f" {per}/"), unit.size * size)
+        top, _, bottom = unit.name.partition("/")
+        return Unit(f"{top}/({bottom.strip('()')} {per})" if bottom else f"{top}/{per}", unit.size / size)
+
+    def number(self, value: Any, si: str, unit: Unit | None = None) -> str:
+        """A value whose last digit is the first that is in doubt."""
+        if value is None:
+            return "-"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, str) or (isinstance(value, int) and not si):
+            return str(value)
+        shown = (unit or self.unit(si)).of(value)
+        if si == PERCENT:
+            return f"{shown:+.3g}"
+        if si in (TEMPERATURE, DIFFERENCE):
+            return f"{shown:z.{_place(self.resolution)}f}"
+        if not shown or not math.isfinite(shown):
+            return f"{shown:zg}"
+        digits = min(
+            max(_place(self.error * abs(shown) / 10 ** math.floor(math.log10(abs(shown)))) + 1, 2), 7
+        )
+        text = f"{shown:#.{digits}g}"
+        return f"{float(text):.0f}" if 1 <= abs(shown) < 1e7 and "e" in text else text.rstrip(".")
+
+    def text(self, value: Any, si: str) -> str:
+        """A value, or the coordinates of a point, with its unit."""
+        values = value if isinstance(value, list | tuple) else [value]
+        unit = self.unit(si, max((abs(item) for item in values if isinstance(item, float)), default=0.0))
+        numbers = ", ".join(self.number(item, si, unit) for item in values)
+        return (
+            numbers if value is None or isinstance(value, str | bool) else f"{numbers} {unit.name}".rstrip()
+        )
+
+
+def _place(error: float) -> int:
+    """The decimal place of an error's first digit."""
+    return max(0, -math.floor(math.log10(error) + 1e-9)) if math.isfinite(error) else 0

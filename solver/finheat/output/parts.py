@@ -1,0 +1,33 @@
+"""The parts of a summary or a report. A plain string is a paragraph."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Table(NamedTuple):
+    """As for `format_table`. With no header it is a list of labels and their values."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+
+class Picture(NamedTuple):
+    image: "Path | Figure"  # a PNG file, or a figure
+    caption: str = ""
+
+
+class Code(NamedTuple):
+    text: str
+
+
+class Bullets(NamedTuple):
+    items: Sequence[str]
+
+
+Part: TypeAlias = str | Table | Picture | Code | Bullets
+Sections: TypeAlias = Mapping[str, Sequence[Part]]

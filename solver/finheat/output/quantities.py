@@ -1,0 +1,67 @@
+"""The label and SI unit of each figure, by its key."""
+
+from typing import NamedTuple
+
+TEMPERATURE = "K"
+DIFFERENCE = "ΔK"
+PERCENT = "%"  # a fraction that is shown in per cent
+
+
+class Quantity(NamedTuple):
+    label: str
+    unit: str = ""
+
+
+_KNOWN = {
+    "biot": Quantity("Biot number"),
+    "biot_transverse": Quantity("Transverse Biot number"),
+    "m": Quantity("Fin parameter m", "1/m"),
+    "mL": Quantity("mL"),
+    "infinite_fin_fraction": Quantity("Share of an endless fin's heat"),
+    "max_temperature": Quantity("Highest temperature", TEMPERATURE),
+    "min_temperature": Quantity("Lowest temperature", TEMPERATURE),
+    "temperature_error": Quantity("Temperature error", DIFFERENCE),
+    "entropy_generation_conduction": Quantity("Entropy made by conduction", "W/K"),
+    "entropy_generation_surface": Quantity("Entropy made at the surface", "W/K"),
+    "exergy_delivered": Quantity("Exergy delivered", "W"),
+}
+
+# Any other key takes the unit of its longest ending that is listed here.
+_ENDINGS = {
+    TEMPERATURE: "temperature",
+    DIFFERENCE: "rise temperature_drop temperature_difference",
+    PERCENT: "error",
+    "W": "heat_rate power",
+    "W/m²": "heat_flux",
+    "W/(m² K)": "h",
+    "W/(m K)": "conductivity",
+    "K/W": "resistance impedance",
+    "W/K": "conductance",
+    "J/K": "capacitance capacity",
+    "J": "energy",
+    "m": "length thickness diameter radius width height spacing gap pitch location position",
+    "m²": "area",
+    "m³": "volume",
+    "kg": "mass",
+    "s": "time time_constant",
+    "m/s": "velocity",
+    "m³/s": "flow_rate",
+    "Pa": "pressure pressure_drop",
+}
+_UNITS = {ending: unit for unit, endings in _ENDINGS.items() for ending in endings.split()}
+
+
+def quantity_of(key: str) -> Quantity:
+    """A key that is not known is spelled out, with the unit that its ending implies, if any.
+
+    >>> quantity_of("junction_temperature")
+    Quantity(label='Junction temperature', unit='K')
+    """
+    if key in _KNOWN:
+        return _KNOWN[key]
+    words = key.split("_")
+    endings = ("_".join(words[start:]) for start in range(len(words)))
+    label = " ".join(words)
+    return Quantity(
+        label[:1].upper() + label[1:], next((_UNITS[end] for end in endings if end in _UNITS), "")
+    )

@@ -1,0 +1,167 @@
+"""A result in a screenful, as text or as HTML."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from finheat.output.display import Display
+from finheat.output.parts import Bullets, Part, Table
+from finheat.output.quantities import DIFFERENCE, quantity_of
+from finheat.output.tables import format_table
+from finheat.result import Result, plain
+
+_FIGURES = (
+    "heat_rate",
+    "efficiency",
+    "effectiveness",
+    "thermal_resistance",
+    "biot_transverse",
+    "tip_temperature",
+    "max_temperature",
+    "min_temperature",
+)
+_PER = {"m": "Heat rates, areas and volumes are per unit length.", "m²": "Heat rates are per unit area."}
+
+
+def summary_text(result: Result, units: str = "C") -> str:
+    blocks = [title_of(result)]
+    for heading, parts in summary_sections(result, Display.of(result, units)).items():
+        for part in parts:
+            text = _table_text(part) if isinstance(part, Table) else str(part)
+            headed = heading and isinstance(part, Table) and part.header[:1] != [heading]
+            blocks.append(f"{heading}\n{text}" if headed else text)
+    return "\n\n".join(blocks)
+
+
+def summary_html(result: Result, units: str = "C") -> str:
+    from finheat.output.report import render_sections
+
+    warnings: list[Part] = [Bullets(result.warnings)] if result.warnings else []
+    sections = summary_sections(result, Display.of(result, units))
+    return render_sections({"": [title_of(result), *_flat(sections)], "Warnings": warnings})
+
+
+def title_of(result: Result) -> str:
+    source = result.case.source
+    name = f"{source.name}: " if source else ""
+    unknowns = f", {result.unknowns:,} unknown{'s' * (result.unknowns > 1)}" if result.unknowns else ""
+    return f"{name}{result.case.geometry.shape}, model {result.model}, engine {result.engine}{unknowns}"
+
+
+def summary_sections(result: Result, display: Display) -> dict[str, list[Part]]:
+    """The figures, then a table for each group of them, then how far they can be trusted."""
+    details = plain(result.details)
+    shortcuts = details.pop("shortcuts", None)
+    figures = {key: getattr(result, key) for key in _FIGURES} | details
+    notes: list[Part] = [_PER[result.per]] if result.per in _PER else []
+    if result.case.time and result.history is not None:
+        notes.append(f"The figures are those at the end, t = {display.text(result.case.time.end, 's')}.")
+    sections: dict[str, list[Part]] = {"": [_listing(figures, display), *notes]}
+    groups = {"boundaries": plain(result.boundaries), "regions": plain(result.regions)}
+    groups["probes"] = {name: {"temperature": value} for name, value in result.probes.items()}
+    sections |= dict(_groups(groups | details, display))
+    if shortcuts:
+        sections["Simpler estimates"] = [_shortcuts(shortcuts, display)]
+    return sections | {"Accuracy": [_accuracy(result, display)]}
+
+
+def _is_group(value: Any) -> bool:
+    return isinstance(value, Mapping) or (
+        isinstance(value, list) and any(isinstance(item, Mapping | list) for item in value)
+    )
+
+
+def _listing(figures: Mapping[str, Any], display: Display, unit: str = "") -> Table:
+    """Labels and values. In a group with a `unit` of its own, such as resistances, the keys are names."""
+    rows = []
+    for key, value in figures.items():
+        if value is None or value == [] or _is_group(value):
+            continue
+        label, own = quantity_of(key)
+        many = isinstance(value, list) and len(value) > 8
+        text = f"{len(value)} values (see --json)" if many else display.text(value, unit or own)
+        rows.append([key if unit else label, text])
+    return Table((), rows, left=2)
+
+
+def _groups(
+    figures: Mapping[str, Any], display: Display, within: str = ""
+) -> Iterator[tuple[str, list[Part]]]:
+    for key, group in figures.items():
+        if not group or not _is_group(group):
+            continue
+        label, unit = quantity_of(key)
+        heading = f"{within}: {label.lower()}" if within else label
+        entries = group if isinstance(group, Mapping) else {str(n): item for n, item in enumerate(group, 1)}
+        if all(isinstance(entry, Mapping) for entry in entries.values()):
+            yield heading, [_records(heading, entries, display)]
+            continue
+        if (listing := _listing(entries, display, unit)).rows:
+            yield heading, [listing]
+        yield from _groups(entries, display, heading)
+
+
+def _records(heading: str, records: Mapping[str, Mapping[str, Any]], display: Display) -> Table:
+    """A row for each named record, and a column for each key that has a value in some record."""
+    keys = {
+        key: quantity_of(key)
+        for record in records.values()
+        for key, value in record.items()
+        if value is not None and key != "name" and not _is_group(value)
+    }
+    inward = {"heat_rate": "Heat rate in"} if heading == "Boundaries" else {}
+    header = [display.unit(unit).after(inward.get(key, label)) for key, (label, unit) in keys.items()]
+    rows = [
+        [
+            str(record.get("name", name)),
+            *(_cell(record.get(key), unit, display) for key, (_, unit) in keys.items()),
+        ]
+        for name, record in records.items()
+    ]
+    return Table([heading, *header], rows)
+
+
+def _cell(value: Any, unit: str, display: Display) -> str:
+    return ", ".join(display.number(item, unit) for item in (value if isinstance(value, list) else [value]))
+
+
+def _shortcuts(shortcuts: Sequence[Mapping[str, Any]], display: Display) -> Table:
+    rows = []
+    for shortcut in shortcuts:
+        label, unit = quantity_of(shortcut["figure"])
+        rows.append(
+            [
+                shortcut["name"],
+                label,
+                display.text(shortcut["value"], unit),
+                display.text(shortcut["error"], "%"),
+            ]
+        )
+    return Table(["Simpler estimates", "Figure", "Value", "Error"], rows, left=2)
+
+
+def _accuracy(result: Result, display: Display) -> Table:
+    verdict = "met" if result.tolerance_met else "NOT MET"
+    estimate = f"{result.error_estimate:.1e} of the {result.headline.replace('_', ' ')}"
+    rows = [["Error estimate", f"{estimate} (tolerance {result.tolerance:.2g}: {verdict})"]]
+    if result.temperature_error is not None:
+        unit = display.unit(DIFFERENCE)
+        rows.append(["Temperatures", f"within {unit.of(result.temperature_error):.1e} {unit.name}"])
+    return Table((), [*rows, ["Energy balance", f"{result.energy_balance:.1e} of the throughput"]], left=2)
+
+
+def _flat(sections: Mapping[str, list[Part]]) -> list[Part]:
+    """The parts in a row, each table headed by its section's name."""
+    return [
+        part._replace(header=[heading, ""])
+        if heading and isinstance(part, Table) and not part.header
+        else part
+        for heading, parts in sections.items()
+        for part in parts
+    ]
+
+
+def _table_text(table: Table) -> str:
+    if table.header:
+        return format_table(table.header, table.rows, table.left)
+    width = max(len(label) for label, _ in table.rows)
+    return "\n".join(f"  {label:{width}}  {value}" for label, value in table.rows)
