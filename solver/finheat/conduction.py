@@ -2,11 +2,12 @@
 
 from finheat import engines
 from finheat.case import Case
-from finheat.figures.body import body_result
+from finheat.figures.body import body_result, field_of
 from finheat.figures.shapes import shape_figures
 from finheat.geometry.shapes import domain_of
-from finheat.numerics.refinement import refine
+from finheat.numerics.refinement import Solve, refine
 from finheat.numerics.steady import solve_steady
+from finheat.numerics.system import State, System
 from finheat.recording import Recorder
 from finheat.result import Result, with_figures
 
@@ -18,6 +19,28 @@ def solve_conduction(case: Case, recorder: Recorder | None = None) -> Result:
     domain = domain_of(case, case.solve.model)
     engine, warnings = engines.choose(domain.model, case.solve.engine)
     tolerance = case.solve.tolerance or TOLERANCES[domain.model]
-    refined = refine(domain, engine, tolerance, solve_steady)
+    refined = refine(domain, engine, tolerance, _marcher(recorder) if case.time else solve_steady)
     result = with_figures(body_result(case, refined, tolerance), warnings)
     return shape_figures(result, refined.solution)
+
+
+def _marcher(recorder: Recorder | None) -> Solve:
+    from finheat.numerics.transient import Transient
+
+    return Transient(_Relay(recorder) if recorder else None)
+
+
+class _Relay:
+    """Hands a transient's states to a recorder as fields."""
+
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+
+    def start(self) -> None:
+        self._recorder.start()
+
+    def step(self, row: dict[str, float]) -> None:
+        self._recorder.step(row)
+
+    def frame(self, time: float, system: System, state: State) -> None:
+        self._recorder.frame(time, field_of(system, state))

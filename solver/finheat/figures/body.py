@@ -6,13 +6,13 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Case
-from finheat.errors import InputError, SolveError
 from finheat.field import Field
 from finheat.geometry.cells import element
 from finheat.geometry.domain import Domain
 from finheat.numerics.checks import conditions
 from finheat.numerics.estimate import clashes, headline_of
 from finheat.numerics.level import Solution
+from finheat.numerics.lumping import lumped_parameters
 from finheat.numerics.refinement import Refined
 from finheat.numerics.system import State, System
 from finheat.physics.laws import Values
@@ -23,13 +23,14 @@ def body_result(case: Case, refined: Refined, tolerance: float) -> Result:
     solution = refined.solution
     system, state, reading, meter = solution.system, solution.state, solution.reading, solution.meter
     domain, datum, mesh = system.domain, system.bounds.datum, system.space.mesh
-    check_physical(system, state, solution.error.temperature * reading.span)
+    system.check(state, solution.error.temperature * reading.span)
     peaks = (
         [reading.peak]
         if len(mesh.region_names) == 1
         else [meter.peak(state.excess, cells) for cells in system.members]
     )
     field = field_of(system, state)
+    lumped = lumped_parameters(system, state) if domain.model == "lumped" else {}
     return Result(
         case=case,
         model=domain.model,
@@ -57,26 +58,12 @@ def body_result(case: Case, refined: Refined, tolerance: float) -> Result:
             )
         },
         probes={name: datum + excess for name, excess in reading.probes.items()},
-        details={**_radiation_split(solution), **solution.details},
+        details={**_radiation_split(solution), **lumped, **solution.details},
         convergence=tuple(refined.passes),
         profile=_line_profile(field) if domain.model == "1d" else None,
         history=solution.history,
         field=field,
     )
-
-
-def check_physical(system: System, state: State, uncertainty: float) -> None:
-    """Refuse a field that is below 0 K, or that asks a table outside its range."""
-    coldest = system.bounds.datum + state.excess.min()
-    if coldest < -uncertainty and system.bounds.cooled:
-        raise InputError(
-            f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K",
-            "boundary",
-        )
-    if not np.isfinite(state.excess).all():
-        raise SolveError("the temperature is not finite")
-    if system.domain.used:
-        system.evaluate(state.excess, state.time, final=True)
 
 
 def field_of(system: System, state: State) -> Field:
@@ -121,19 +108,11 @@ def _resistance(solution: Solution) -> float | None:
     if system.domain.case.time or not reading.throughput or clashes(system):
         return None
     if system.powered:
-        alone = bounds.coldest == bounds.hottest and supplied(solution) > 0
-        return (bounds.datum + reading.peak - bounds.coldest) / supplied(solution) if alone else None
+        alone = bounds.coldest == bounds.hottest and reading.supplied > 0
+        return (bounds.datum + reading.peak - bounds.coldest) / reading.supplied if alone else None
     temperatures = {term.value for term, _ in system.temperatures()}
     two = len(temperatures) == 2 and all(isinstance(value, float) for value in temperatures)
     return reading.span / reading.throughput if two else None
-
-
-def supplied(solution: Solution) -> float:
-    """The power of all sources and imposed fluxes, in W."""
-    pairs = zip(solution.system.walls, solution.state.losses, strict=True)
-    return solution.reading.generated + sum(
-        wall.patch.integral(loss.absorbed) for wall, loss in pairs if loss
-    )
 
 
 def _radiation_split(solution: Solution) -> dict[str, float]:

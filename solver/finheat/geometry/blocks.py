@@ -1,6 +1,8 @@
 """Bodies made of axis-aligned boxes, in 2D, axisymmetric and 3D."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,12 +20,15 @@ from finheat.physics.typical import SETTLING, Typical
 SIDES = ("xmin", "xmax", "ymin", "ymax", "zmin", "zmax")
 _SAME = 1e-10  # faces this close, as a share of the body's size, are one
 
+# From a box's region, one of its SIDES and its centre in metres, the name of that face.
+FaceName = Callable[[str, str, Floats], str]
+
 
 def models(blocks: Blocks) -> tuple[str, ...]:
     return ("2d" if blocks.block[0].z is None else "3d", "lumped")
 
 
-def domain(case: Case, model: str) -> Domain:
+def domain(case: Case, model: str, face_name: FaceName | None = None) -> Domain:
     blocks = case.geometry
     assert isinstance(blocks, Blocks)
     stations, region, region_names = _paint(blocks)
@@ -32,7 +37,10 @@ def domain(case: Case, model: str) -> Domain:
     exposed = _exposed(region)
     if blocks.axisymmetric and stations[0][0] == 0:
         exposed[0, 0] = False  # the axis is no face
-    face, face_names = _name_faces(case, region, region_names, exposed)
+    if face_name is None:
+        face, face_names = _name_faces(case, region, region_names, exposed)
+    else:
+        face, face_names = _ask_names(face_name, stations, region, region_names, exposed)
     grid = Grid(stations, stations, region, region_names, face, face_names, singularities=())
     grid = replace(grid, singularities=_singularities(case, grid))
     concave = _radiates_on_itself(case, grid)
@@ -109,6 +117,22 @@ def _name_faces(
     return face, names
 
 
+def _ask_names(
+    face_name: FaceName,
+    stations: tuple[Floats, ...],
+    region: Ints,
+    regions: tuple[str, ...],
+    exposed: np.ndarray,
+) -> tuple[Ints, tuple[str, ...]]:
+    """Name each exposed face as the shape that laid the blocks says."""
+    centres = [(along[:-1] + along[1:]) / 2 for along in stations]
+    face, names = np.full(exposed.shape, VOID), dict[str, int]()
+    for side, *box in np.argwhere(exposed):
+        centre = np.array([along[index] for along, index in zip(centres, box, strict=True)])
+        face[side, *box] = names.setdefault(face_name(regions[region[*box]], SIDES[side], centre), len(names))
+    return face, tuple(names)
+
+
 def _singularities(case: Case, grid: Grid) -> tuple[Floats, ...]:
     typical = Typical(case, float(grid.stations[0].mean()))
     by_region = [np.exp(np.log(typical.conductivities(name)).mean()) for name in grid.region_names]
@@ -143,7 +167,7 @@ def _first_mesh(case: Case, grid: Grid) -> Grid:
     lines = []
     for stations, exponents in zip(grid.stations, grid.singularities, strict=True):
         pieces = [stations]
-        for index, (low, high) in enumerate(zip(stations, stations[1:], strict=False)):
+        for index, (low, high) in enumerate(pairwise(stations)):
             first, last = (depth if exponent <= 1 else np.inf for exponent in exponents[index : index + 2])
             pieces.append(graded(low, high, first, last))
             # A field that is even about the middle of a cell would hide from the odd degree above it.

@@ -51,8 +51,8 @@ def newton(
             raise SolveError("the linear solve gave no finite answer; the problem may be singular")
         if size <= _accuracy(system, state, precision):
             return Converged(evaluate(state.excess + step), solver, size)
-        trial = _search(system, evaluate, solver, state, step, precision, patient=fresh or system.linear)
-        if trial is None and (fresh or system.linear):
+        trial = _search(system, evaluate, solver, state, step, precision, patient=fresh or system.frozen)
+        if trial is None and (fresh or system.frozen):
             return Converged(state, solver, size)
         if trial is None:
             solver = None
@@ -60,7 +60,7 @@ def newton(
         (state, step), fresh = trial, False
         if _size(step) <= 1e-2 * _accuracy(system, state, precision):
             return Converged(state, solver, _size(step))
-        if _size(step) > 0.02 * size and not system.linear:  # too slow to go on with the old Jacobian
+        if _size(step) > 0.02 * size and not system.frozen:  # too slow to go on with the old Jacobian
             solver = None
     raise SolveError(
         f"Newton's method did not converge in {_MOST_STEPS} steps; the case may have no steady state"

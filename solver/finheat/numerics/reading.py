@@ -24,6 +24,7 @@ class Reading:
     peak: float
     trough: float
     generated: float
+    supplied: float  # by all sources and imposed fluxes
     throughput: float  # the heat that passes through: half of all that enters and leaves
     span: float  # the range of the field and of the temperatures that drive it
 
@@ -54,6 +55,12 @@ class Meter:
         for name, reactions in self._reactions(state).items():
             heat[name], gross = float(reactions.sum()), gross + float(abs(reactions).sum())
         generation = 0.0 if state.generation is None else state.generation
+        generated = system.cells.integral(generation)
+        absorbed = sum(
+            wall.patch.integral(loss.absorbed)
+            for wall, loss in zip(system.walls, state.losses, strict=True)
+            if loss
+        )
         sums = np.bincount(
             system.space.mesh.region, (system.cells.weights * system.cells.values(excess)).sum(axis=1)
         )
@@ -68,7 +75,8 @@ class Meter:
             probes={name: self.bounded(excess[dofs] @ basis) for name, (dofs, basis) in self._probes.items()},
             peak=peak,
             trough=trough,
-            generated=system.cells.integral(generation),
+            generated=generated,
+            supplied=generated + absorbed,
             throughput=(gross + system.cells.integral(abs(generation))) / 2,
             span=max(peak, bounds.hottest - bounds.datum) - min(trough, bounds.coldest - bounds.datum),
         )

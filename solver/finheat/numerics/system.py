@@ -18,6 +18,7 @@ import numpy as np
 from finheat.arrays import Floats
 from finheat.engines import engine_class
 from finheat.engines.interface import Engine, Jacobian
+from finheat.errors import InputError
 from finheat.geometry.domain import Domain
 from finheat.geometry.space import Patch, Space
 from finheat.numerics.boundaries import lay_boundaries, weighted
@@ -31,7 +32,7 @@ from finheat.physics.surface import Loss
 class Storage:
     """The time term of an implicit stage: rate × (enthalpy gained since `before`) + `carried`."""
 
-    before: Floats
+    before: Floats  # the excess temperature at the quadrature points
     rate: float  # 1/s
     carried: Floats | float = 0.0
 
@@ -63,9 +64,7 @@ class System:
         for held in self.held:
             self.fixed[held.dofs] = True
         self.members = [np.flatnonzero(mesh.region == index) for index in range(len(self.solids))]
-        self._varying = {
-            name: any(term.uses(name) for solid in self.solids for term in solid.terms) for name in "Tt"
-        }
+        self._uses_temperature = any(term.uses("T") for solid in self.solids for term in solid.terms)
         self._where = domain.variables(space.cells.points)
         self._contact = self._contacts()
         self._fixed_conduction: Floats | None = None
@@ -78,7 +77,14 @@ class System:
 
     @cached_property
     def linear(self) -> bool:
-        return not self._varying["T"] and all(wall.surface.linear for wall in self.walls if wall.surface)
+        return not self._uses_temperature and all(wall.surface.linear for wall in self.walls if wall.surface)
+
+    @cached_property
+    def frozen(self) -> bool:
+        """Whether the matrix is the same for every field and at every time."""
+        films = [term for wall in self.walls if wall.surface and (term := wall.surface.h)]
+        properties = [term for solid in self.solids for term in solid.terms if term not in solid.sources]
+        return self.linear and not any(term.uses("t") for term in films + properties)
 
     @cached_property
     def powered(self) -> bool:
@@ -130,7 +136,7 @@ class System:
     def interior(self, excess: Floats, now: Variables) -> Variables:
         """The variables of laws at the cells' quadrature points."""
         where = {**self._where, **now}
-        return where | {"T": self.bounds.clip(self.cells.values(excess))} if self._varying["T"] else where
+        return where | {"T": self.bounds.clip(self.cells.values(excess))} if self._uses_temperature else where
 
     def conduction(self, where: Variables) -> Floats:
         """k at the quadrature points: (cells, points or 1, dimension)."""
@@ -153,17 +159,30 @@ class System:
         return np.stack(np.broadcast_arrays(*axes), axis=-1)
 
     def enthalpy(self, before: Floats, after: Floats, now: Variables) -> Floats:
-        """The heat stored between two fields, in J for each test function."""
-        where = {
-            **self._where,
-            **now,
-            "before": self.cells.values(before),
-            "rise": self.cells.values(after - before),
-        }
+        """The heat stored since `before`, which is given at the quadrature points: J for each test function."""
+        where = {**self._where, **now, "before": before, "rise": self.cells.values(after) - before}
         gain = self.over_cells(
             lambda solid, at: solid.enthalpy_gain(at["before"], at["rise"], at, self.bounds), where
         )
         return self.cells.load(gain, self.space.size)
+
+    def capacity(self, excess: Floats, time: float) -> Floats:
+        """ρ c at the quadrature points."""
+        return self.over_cells(Solid.capacity, self.interior(excess, {"t": time}))
+
+    def initial(self, points: Floats) -> Floats:
+        """A transient's excess temperature at t = 0."""
+        initial = self.temperatures()[0][0]({**self.domain.variables(points), "t": 0.0})
+        return np.full(points.shape[:-1], initial - self.bounds.datum)
+
+    def check(self, state: State, uncertainty: float) -> None:
+        """Refuse an answer that is below 0 K by more than its error, or that asks a table outside its range."""
+        coldest = self.bounds.datum + state.excess.min()
+        if coldest < -uncertainty and self.bounds.cooled:
+            message = f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K"
+            raise InputError(message, "boundary")
+        if self.domain.used:
+            self.evaluate(state.excess, state.time, final=True)
 
     def over_cells(self, law: Callable[[Solid, Variables], Values], where: Variables) -> Floats:
         """A law of each region's solid: (cells, points), or (cells, 1) if it is constant in each."""

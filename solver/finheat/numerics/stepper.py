@@ -1,0 +1,123 @@
+"""One time step: the five-stage, fourth-order, L-stable SDIRK method of Hairer and Wanner.
+
+It advances the enthalpy, so the heat stored in a step is exactly the heat that its stages let in.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.engines.interface import Solver
+from finheat.numerics.newton import newton
+from finheat.numerics.system import State, Storage, System
+
+_GAMMA = 1 / 4
+_STAGES = (
+    (),
+    (1 / 2,),
+    (17 / 50, -1 / 25),
+    (371 / 1360, -137 / 2720, 15 / 544),
+    (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+)
+_WEIGHTS = np.array([*_STAGES[-1], _GAMMA])  # the last stage is the step's result
+_THIRD_ORDER = np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0])
+_PRECISION = 1e-10
+_KEPT_UNKNOWNS = 60_000  # factorisations are kept for reuse while their unknowns total less than this
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The body at one time, with its energy account in J since the start."""
+
+    state: State
+    interior: Floats  # the excess temperature at the quadrature points
+    error: Floats  # K: the errors of all steps so far, carried forward
+    step_error: float = 0.0  # K: that of the last step alone
+    stored: float = 0.0
+    entered: float = 0.0  # through the boundaries
+    generated: float = 0.0
+    turnover: float = 0.0  # all that entered or left, whatever its sign
+
+    @property
+    def balance(self) -> float:
+        return abs(self.entered + self.generated - self.stored) / self.turnover if self.turnover else 0.0
+
+
+class Stepper:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._solvers: dict[float, Solver] = {}
+
+    def start(self) -> Moment:
+        """The first step starts from the quadrature points, so even a jump in the initial field keeps its heat."""
+        system = self.system
+        nodal, interior = (
+            system.initial(points) for points in (system.space.points, system.space.cells.points)
+        )
+        if system.domain.model == "lumped":
+            capacity = system.capacity(nodal, 0.0)
+            nodal = np.full(
+                len(nodal), system.cells.integral(capacity * interior) / system.cells.integral(capacity)
+            )
+        return Moment(system.evaluate(nodal), interior, np.zeros(len(nodal)))
+
+    def advance(self, now: Moment, start: float, duration: float) -> Moment:
+        system, state, key = self.system, now.state, float(f"{duration:.9e}")
+        solver, stages = self._solvers.pop(key, None), list[State]()
+        for row in _STAGES:
+            time = _inside(start, duration, sum(row) + _GAMMA)
+            carried = sum(a / _GAMMA * stage.outflow for a, stage in zip(row, stages, strict=True))
+            storage = Storage(now.interior, 1 / (_GAMMA * duration), carried)
+            evaluate = partial(system.evaluate, time=time, storage=storage)
+            state, solver, _ = newton(system, evaluate, system.impose(state.excess, time), solver, _PRECISION)
+            stages.append(state)
+        after = self._account(now, stages, duration)
+        if solver is None:  # nothing has stirred
+            return after
+        self._keep(key, solver)
+        # Solving with the stage matrix damps what is stiff, as the heat equation itself would.
+        missed = sum(
+            w / _GAMMA * stage.outflow for w, stage in zip(_WEIGHTS - _THIRD_ORDER, stages, strict=True)
+        )
+        accuracy = _PRECISION * abs(state.excess).max()
+        step_error = solver(np.asarray(missed), accuracy)
+        held = system.cells.load(
+            system.capacity(state.excess, time) * system.cells.values(now.error), len(step_error)
+        )
+        error = solver(storage.rate * held, accuracy) + step_error
+        return replace(after, error=error, step_error=float(abs(step_error).max()))
+
+    def _account(self, now: Moment, stages: list[State], duration: float) -> Moment:
+        system, state = self.system, stages[-1]
+        stored = system.enthalpy(now.interior, state.excess, {"t": state.time})
+        flows = duration * _WEIGHTS @ np.array([self._flows(stage) for stage in stages])
+        # At a held unknown, the stages' weighted residual is the heat that had to enter.
+        reactions = _GAMMA * duration * state.residual[system.fixed]
+        return Moment(
+            state,
+            system.cells.values(state.excess),
+            now.error,
+            stored=now.stored + float(stored.sum()),
+            entered=now.entered + float(flows[1:].sum() + reactions.sum()),
+            generated=now.generated + float(flows[0]),
+            turnover=now.turnover + float(abs(flows).sum() + abs(reactions).sum() + abs(stored).sum()) / 2,
+        )
+
+    def _flows(self, state: State) -> list[float]:
+        """The heat generated, then that entering by each wall, in W."""
+        pairs = zip(self.system.walls, state.losses, strict=True)
+        generated = 0.0 if state.generation is None else self.system.cells.integral(state.generation)
+        return [generated, *(-wall.patch.integral(loss.total) for wall, loss in pairs if loss)]
+
+    def _keep(self, key: float, solver: Solver) -> None:
+        self._solvers[key] = solver
+        if len(self._solvers) > np.clip(_KEPT_UNKNOWNS // self.system.space.size, 1, 40):
+            del self._solvers[next(iter(self._solvers))]
+
+
+def _inside(start: float, duration: float, share: float) -> float:
+    """A stage's time, kept off the step's ends so that a law which jumps there gives its value from within."""
+    margin = 4 * float(np.spacing(start + duration))
+    return min(max(start + share * duration, start + margin), start + duration - margin)
