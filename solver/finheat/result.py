@@ -46,6 +46,7 @@ class Result:
     error_estimate: float  # relative, of the headline figure
     headline: str  # "heat_rate" or "temperature_rise"
     temperature_error: float | None  # K, of any mean, the peak or a probe
+    heat_rate_error: float | None = None  # W, of any boundary's heat rate
     energy_balance: float  # what enters and neither leaves nor is stored, as a share of the throughput
     warnings: tuple[str, ...] = ()
     per: str = ""  # "m" or "m²" if heat rates, areas and volumes are per metre of depth or per unit area

@@ -40,6 +40,7 @@ def body_result(case: Case, refined: Refined, tolerance: float) -> Result:
         error_estimate=solution.error.headline,
         headline="temperature_rise" if headline_of(system) == "rise" else "heat_rate",
         temperature_error=solution.error.temperature * reading.span,
+        heat_rate_error=None if clashes(system) else solution.error.heat * reading.throughput,
         energy_balance=solution.balance,
         warnings=(*case.warnings(), *domain.warnings, *_warnings(solution, tolerance), *refined.warnings),
         per=domain.per,

@@ -10,7 +10,7 @@ from finheat.arrays import Floats
 from finheat.case import AnnularFin, Case, Fin, PinFin, SectionFin, StraightFin
 from finheat.errors import InputError
 from finheat.geometry.domain import Domain, circumference
-from finheat.geometry.grid import Grid, graded, single_box, through
+from finheat.geometry.grid import Grid, graded, single_box, thirds, through
 from finheat.geometry.profiles import Outline
 from finheat.physics.laws import knots_of, variables_of
 from finheat.physics.typical import FIRST_STEP, SETTLING, Typical
@@ -187,7 +187,7 @@ class _Fin:
             singularity = 1.0
         lines = graded(outline.root, outline.tip, self.finest, last)
         knots = knots_of(self.case, *("xr" if isinstance(outline.fin, AnnularFin) else "x"))
-        lines = through(lines, knots)
+        lines = through(thirds(lines) if self.case.time and self.dimension == 1 else lines, knots)
         if self.endless:
             reach = _ENDLESS * max(self.attenuation, outline.root_size)
             lines = np.union1d(lines, graded(outline.tip, outline.tip + reach, outline.length))

@@ -169,6 +169,11 @@ def graded(low: float, high: float, first: float = np.inf, last: float = np.inf)
     return np.unique(lines)
 
 
+def thirds(line: Floats) -> Floats:
+    """Each cell in three. A 1D transient's step costs no more for it, and is spared a second run."""
+    return np.interp(np.arange(3 * len(line) - 2) / 3, np.arange(len(line)), line)
+
+
 def single_box(
     lines: Sequence[Floats],
     region: str,

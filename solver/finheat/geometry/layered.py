@@ -6,7 +6,7 @@ from finheat.arrays import Floats
 from finheat.case import Body, Case, Cylinder, Layered, Slab
 from finheat.errors import InputError
 from finheat.geometry.domain import Density, Domain, circumference
-from finheat.geometry.grid import VOID, Grid, graded, single_box, through
+from finheat.geometry.grid import VOID, Grid, graded, single_box, thirds, through
 from finheat.physics.laws import knots_of
 from finheat.physics.typical import FIRST_STEP, Typical
 
@@ -58,7 +58,8 @@ def _layers(case: Case, body: Layered, solid: bool, refine: bool) -> Grid:
         depth = 2 * typical.penetration([layer.region], FIRST_STEP) if refine else np.inf
         # Round a thin wire or bore, the temperature changes over lengths as small as its radius.
         first = depth if isinstance(body, Slab) else min(depth, low) or np.inf
-        lines.append(through(graded(low, high, first, depth), knots_of(case, "x", "r")))
+        line = graded(low, high, first, depth)
+        lines.append(through(thirds(line) if case.time and refine else line, knots_of(case, "x", "r")))
     face = np.full((2, len(body.layer)), VOID)
     face[0, 0], face[1, -1] = VOID if solid else 0, 1
     return Grid(

@@ -44,7 +44,8 @@ class Error:
 
     @property
     def worst(self) -> float:
-        return max(self.headline, self.heat, self.temperature)
+        """What refinement holds to the tolerance. Heat rates other than the headline are allowed tenfold."""
+        return max(self.headline, self.heat / 10, self.temperature)
 
 
 def headline_of(system: System) -> str:

@@ -1,10 +1,11 @@
-"""One time step: the five-stage, fourth-order, L-stable SDIRK method of Hairer and Wanner.
+"""One time step of fourth order, by L-stable, singly diagonally implicit Runge-Kutta methods.
 
-It advances the enthalpy, so the heat stored in a step is exactly the heat that its stages let in.
+They advance the enthalpy, so the heat stored in a step is exactly the heat that its stages let in.
 """
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +14,44 @@ from finheat.engines.interface import Solver
 from finheat.numerics.newton import newton
 from finheat.numerics.system import State, Storage, System
 
-_GAMMA = 1 / 4
-_STAGES = (
-    (),
-    (1 / 2,),
-    (17 / 50, -1 / 25),
-    (371 / 1360, -137 / 2720, 15 / 544),
-    (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+_GAMMA = 1 / 4  # the diagonal of both methods, which therefore share factorisations
+
+
+class _Method(NamedTuple):
+    rows: tuple[tuple[float, ...], ...]  # of the implicit stages, below the diagonal; the last is the result
+    third_order: tuple[float, ...]  # the weights of the embedded method
+
+
+# Hairer and Wanner's SDIRK4 asks nothing of the state before the step, so it can start from a jump.
+_STARTING = _Method(
+    (
+        (),
+        (1 / 2,),
+        (17 / 50, -1 / 25),
+        (371 / 1360, -137 / 2720, 15 / 544),
+        (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+    ),
+    (59 / 48, -17 / 96, 225 / 32, -85 / 12, 0),
 )
-_WEIGHTS = np.array([*_STAGES[-1], _GAMMA])  # the last stage is the step's result
-_THIRD_ORDER = np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0])
+# Kennedy and Carpenter's ESDIRK4(3)6L[2]SA takes that state as a first stage. Its stages are then of second
+# order, and it follows a boundary that varies in time in a tenth of the steps.
+_RUNNING = _Method(
+    (
+        (1 / 4,),
+        (8611 / 62500, -1743 / 31250),
+        (5012029 / 34652500, -654441 / 2922500, 174375 / 388108),
+        (15267082809 / 155376265600, -71443401 / 120774400, 730878875 / 902184768, 2285395 / 8070912),
+        (82889 / 524892, 0, 15625 / 83664, 69875 / 102672, -2260 / 8211),
+    ),
+    (
+        4586570599 / 29645900160,
+        0,
+        178811875 / 945068544,
+        814220225 / 1159782912,
+        -3700637 / 11593932,
+        61727 / 225920,
+    ),
+)
 _PRECISION = 1e-10
 _KEPT_UNKNOWNS = 60_000  # factorisations are kept for reuse while their unknowns total less than this
 
@@ -63,23 +92,25 @@ class Stepper:
             )
         return Moment(system.evaluate(nodal), interior, np.zeros(len(nodal)))
 
-    def advance(self, now: Moment, start: float, duration: float) -> Moment:
+    def advance(self, now: Moment, start: float, duration: float, fresh: bool = False) -> Moment:
+        """Step from `start`. With `fresh`, as at t = 0, the conditions may have just jumped."""
         system, state, key = self.system, now.state, float(f"{duration:.9e}")
-        solver, stages = self._solvers.pop(key, None), list[State]()
-        for row in _STAGES:
+        method, stages = (_STARTING, []) if fresh or start == 0 else (_RUNNING, [state])
+        solver, weights = self._solvers.pop(key, None), np.array([*method.rows[-1], _GAMMA])
+        for row in method.rows:
             time = _inside(start, duration, sum(row) + _GAMMA)
             carried = sum(a / _GAMMA * stage.outflow for a, stage in zip(row, stages, strict=True))
             storage = Storage(now.interior, 1 / (_GAMMA * duration), carried)
             evaluate = partial(system.evaluate, time=time, storage=storage)
             state, solver, _ = newton(system, evaluate, system.impose(state.excess, time), solver, _PRECISION)
             stages.append(state)
-        after = self._account(now, stages, duration)
+        after = self._account(now, stages, duration * weights)
         if solver is None:  # nothing has stirred
             return after
         self._keep(key, solver)
         # Solving with the stage matrix damps what is stiff, as the heat equation itself would.
         missed = sum(
-            w / _GAMMA * stage.outflow for w, stage in zip(_WEIGHTS - _THIRD_ORDER, stages, strict=True)
+            w / _GAMMA * stage.outflow for w, stage in zip(weights - method.third_order, stages, strict=True)
         )
         accuracy = _PRECISION * abs(state.excess).max()
         step_error = solver(np.asarray(missed), accuracy)
@@ -89,12 +120,12 @@ class Stepper:
         error = solver(storage.rate * held, accuracy) + step_error
         return replace(after, error=error, step_error=float(abs(step_error).max()))
 
-    def _account(self, now: Moment, stages: list[State], duration: float) -> Moment:
+    def _account(self, now: Moment, stages: list[State], durations: Floats) -> Moment:
         system, state = self.system, stages[-1]
         stored = system.enthalpy(now.interior, state.excess, {"t": state.time})
-        flows = duration * _WEIGHTS @ np.array([self._flows(stage) for stage in stages])
+        flows = durations @ np.array([self._flows(stage) for stage in stages])
         # At a held unknown, the stages' weighted residual is the heat that had to enter.
-        reactions = _GAMMA * duration * state.residual[system.fixed]
+        reactions = durations[-1] * state.residual[system.fixed]
         return Moment(
             state,
             system.cells.values(state.excess),

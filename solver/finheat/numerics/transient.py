@@ -88,12 +88,14 @@ class _Run:
         ladder = Ladder(stretch)
         while not ladder.finished:
             start, duration = ladder.time, ladder.propose(wanted)
-            forced = duration <= stretch.shortest
+            forced, fresh = duration <= stretch.shortest, start == stretch.edge
             try:
-                after = self.steppers[1].advance(self.moment, start, duration)
+                after = self.steppers[1].advance(self.moment, start, duration, fresh)
                 excess = self._excess_error(after, start + duration - stretch.edge, stretch)
                 rough = (
-                    self.steppers[0].advance(self.rough, start, duration) if excess <= 1 or forced else None
+                    self.steppers[0].advance(self.rough, start, duration, fresh)
+                    if excess <= 1 or forced
+                    else None
                 )
             except (SolveError, LawError) as error:
                 if forced:
@@ -136,11 +138,13 @@ class _Run:
             self.throughput = max(self.throughput, reading.throughput)
         row = self._row(time, state, reading) | {"temperature_error": gap + in_time}
         self._record(row, stop, stop and stretch.frame)
-        self.crossings.observe(row, self._retake(before, start), max(self.step_tolerance, 1e-9))
+        self.crossings.observe(
+            row, self._retake(before, start, start == stretch.edge), max(self.step_tolerance, 1e-9)
+        )
 
-    def _retake(self, before: Moment, start: float) -> Callable[[float], dict[str, float]]:
+    def _retake(self, before: Moment, start: float, fresh: bool) -> Callable[[float], dict[str, float]]:
         def figures(duration: float) -> dict[str, float]:
-            state = self.steppers[1].advance(before, start, duration).state
+            state = self.steppers[1].advance(before, start, duration, fresh).state
             return self._row(start + duration, state, self.meter.read(state))
 
         return figures
