@@ -99,6 +99,21 @@ class FinSolution:
         return values(np.where(fin.insulated, 0.0, fin.conductivity * fin.area * self._slope))
 
     @cached_property
+    def tip_heat_rate(self) -> Values:
+        """What enters through the tip, in the units of `heat_rate`."""
+        fin, ends, axis = self._fin, self._fin.ends, self._fin.axis
+        if ends.p:
+            conductance = fin.conductivity * fin.area * axis.tip_area * ends.q
+            return values(conductance * (ends.tip - self.tip_excess))
+        # A held tip is the base of the same fin seen from its other end.
+        rim = fin.perimeter
+        if isinstance(axis, BesselAxis):
+            rim, axis = rim * axis.ratio**axis.b, replace(axis, ratio=1 / axis.ratio)
+        ends = replace(ends, base=ends.tip, tip=ends.base)
+        turned = replace(fin, axis=axis, ends=ends, area=fin.area * fin.axis.tip_area, perimeter=rim)
+        return replace(self, _fin=turned).heat_rate
+
+    @cached_property
     def efficiency(self) -> Values | None:
         """The heat rate over that of the fin held wholly at its base temperature, a convective tip included.
 

@@ -1,0 +1,53 @@
+"""What every exact result has."""
+
+from typing import Any
+
+import numpy as np
+
+from finheat.conduction import TOLERANCES
+from finheat.errors import InputError
+from finheat.geometry.domain import Domain
+from finheat.result import Result, with_figures
+
+ROUNDING = 1e-12  # relative: what the closed forms are tested to
+KELVIN_ROUNDING = 8 * float(np.finfo(float).eps)  # of a difference between temperatures, relative to them
+
+
+def exact_result(domain: Domain, error: float, warnings: list[str] | None = None, **figures: Any) -> Result:
+    case = domain.case
+    if figures["min_temperature"] < 0:
+        coldest = figures["min_temperature"]
+        raise InputError(
+            f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K",
+            "boundary",
+        )
+    tolerance = case.solve.tolerance or TOLERANCES[domain.model]
+    notes = [*case.warnings(), *(warnings or ())]
+    given = {*case.boundary, *domain.dormant, "pores", *(["tip"] if "surface" in case.boundary else [])}
+    if bare := [name for name in figures["boundaries"] if name not in given]:
+        notes.append(f"No condition is given for {', '.join(map(repr, bare))}: taken as adiabatic.")
+    notes += [
+        f"solve.{key} has no effect on an exact solution, which has no mesh."
+        for key in ("degree", "cells")
+        if getattr(case.solve, key)
+    ]
+    if error > tolerance:
+        notes.append(f"The tolerance of {tolerance:.1e} was not met: the estimated error is {error:.1e}.")
+    own = ("headline", "temperature_error", "energy_balance", "max_temperature", "min_temperature")
+    result = Result(
+        case=case,
+        model=domain.model,
+        engine="exact",
+        unknowns=0,
+        tolerance=tolerance,
+        error_estimate=error,
+        per=domain.per,
+        **{name: figures.pop(name) for name in (*own, "boundaries", "regions", "probes")},
+    )
+    return with_figures(result, notes, **figures)
+
+
+def imbalance(*heats: float) -> float:
+    """The sum of the heat rates into a body, as a share of what passes through it."""
+    throughput = sum(map(abs, heats)) / 2
+    return abs(sum(heats)) / throughput if throughput else 0.0
