@@ -122,7 +122,13 @@ class _Fin:
             figures["infinite_fin_fraction"] = self._endless_share(
                 figures["m"], figures["infinite_fin_fraction"]
             )
-        return {"biot_transverse": h * area / perimeter / float(solid.transverse(where)), **figures}
+        return {
+            "biot_transverse": h
+            * area
+            / perimeter
+            / float(solid.transverse(where, -1 if self.outline.root else 1)),
+            **figures,
+        }
 
     def profile(self) -> dict[str, Floats]:
         """The mean temperature of each section, from root to tip."""

@@ -16,6 +16,7 @@ BOXES = ("point", "interval", "quadrilateral", "hexahedron")
 SIMPLICES = ("point", "interval", "triangle", "tetrahedron")
 
 
+@cache
 def lattice(count: int, dimension: int) -> Ints:
     """All index tuples below `count`, with the first index running fastest."""
     indices = np.array(list(product(range(count), repeat=dimension)), dtype=np.intp)

@@ -64,6 +64,8 @@ class Domain:
     per: str = ""  # "m" or "m²" when heat rates are per metre of depth or per unit area
     # Boundaries that the case may name though they have no area in this model, such as a sharp tip.
     dormant: frozenset[str] = frozenset()
+    # Boundaries whose summed heat rate is the headline figure, where one temperature drives a fin.
+    headline_boundaries: tuple[str, ...] = ()
     concave: bool = False  # some of its faces see one another
     warnings: tuple[str, ...] = ()
 

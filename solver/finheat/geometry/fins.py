@@ -1,7 +1,6 @@
 """Single fins in 1D, 2D and 3D. The first axis of the grid always runs from root to tip."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,8 +44,16 @@ def domain(case: Case, model: str) -> Domain:
     else:
         parts = fin.pin() if isinstance(case.geometry, PinFin) else fin.disc()
     per_metre = isinstance(case.geometry, StraightFin) and case.geometry.width is None
-    built = Domain(case, model, **parts, probes=fin.probes(), per="m" if per_metre else "")
-    return replace(built, dormant=frozenset({"tip"})) if fin.tipless else built
+    held = "base" in case.boundary and case.boundary["base"].temperature is not None
+    return Domain(
+        case,
+        model,
+        **parts,
+        probes=fin.probes(),
+        per="m" if per_metre else "",
+        dormant=frozenset({"tip"} if fin.tipless else ()),
+        headline_boundaries=("base",) if held else (),
+    )
 
 
 class _Fin:
@@ -171,8 +178,6 @@ class _Fin:
 
     def _check_tip(self) -> None:
         tip = self.case.boundary.get("tip")
-        if self.endless and self.outline.profile != "rectangular":
-            raise InputError("only a fin of uniform thickness can go on without end", "boundary.tip.infinite")
         if self.outline.sharp and tip is not None and not tip.adiabatic:
             raise InputError("a sharp tip has no area, so its condition would have no effect", "boundary.tip")
 

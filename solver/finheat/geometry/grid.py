@@ -166,6 +166,8 @@ def graded(low: float, high: float, first: float = np.inf, last: float = np.inf)
         while size < reach:
             lines.append(end + direction * size)
             size *= 4
+    if max(first, last) < reach:  # a field that is even about a cell's middle hides from the odd degree
+        lines.append((low + high) / 2)
     return np.unique(lines)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Body, Case, Cylinder, Layered, Slab
-from finheat.errors import InputError
 from finheat.geometry.domain import Density, Domain, circumference
 from finheat.geometry.grid import VOID, Grid, graded, single_box, thirds, through
 from finheat.physics.laws import knots_of
@@ -28,10 +27,6 @@ def domain(case: Case, model: str) -> Domain:
     else:
         measure, per = _sphere_area, ""
     solid = not isinstance(body, Slab) and body.inner_radius == 0
-    if solid and "inner" in case.boundary and not case.boundary["inner"].adiabatic:
-        raise InputError(
-            f"a solid {body.shape} has no inner face: give geometry.inner_radius", "boundary.inner"
-        )
     return Domain(
         case,
         model,

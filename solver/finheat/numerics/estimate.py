@@ -10,12 +10,11 @@ from functools import cache
 import numpy as np
 
 from finheat.arrays import Floats
-from finheat.case import Fin
 from finheat.geometry.cells import Element, element, interpolation
 from finheat.numerics.reading import Reading
 from finheat.numerics.system import State, System
 
-_SAFETY = 1.2
+_SAFETY = 1.5
 ROUND_OFF = 2e-13
 
 
@@ -49,14 +48,12 @@ class Error:
 
 
 def headline_of(system: System) -> str:
-    """What the tolerance bounds: "base", the heat rate of a fin; "heat", any heat rate; or "rise"."""
-    case = system.domain.case
-    base = case.boundary.get("base")
+    """What the tolerance bounds: "fin", its heat rate; "heat", any heat rate; or "rise"."""
     if clashes(system):
         return "rise"
-    if isinstance(case.geometry, Fin) and base and base.temperature is not None:
-        return "base"
-    return "rise" if system.powered or case.time else "heat"
+    if system.domain.headline_boundaries:
+        return "fin"
+    return "rise" if system.powered or system.domain.case.time else "heat"
 
 
 def clashes(system: System) -> list[tuple[str, str]]:
@@ -87,8 +84,8 @@ def distance(headline: str, one: Reading, other: Reading, pointwise: float = 1.0
     )
     temperature = max(rise, _share(pointwise * gap("probes"), one.span))
     heat = _share(gap("heat"), one.throughput)
-    if headline == "base":
-        return Error(_share(abs(one.heat["base"] - other.heat["base"]), _base_scale(one)), heat, temperature)
+    if headline == "fin":
+        return Error(_share(abs(one.fin_heat - other.fin_heat), _fin_scale(one)), heat, temperature)
     return Error(heat if headline == "heat" else rise, heat, temperature)
 
 
@@ -97,7 +94,7 @@ def energy_floor(headline: str, system: System, state: State, other: Floats, rea
     energy = _energies(system, state, (state.excess - other)[system.space.dofs]).sum()
     share = _share(energy, reading.span * reading.throughput)
     return Error(
-        share * (_share(reading.throughput, _base_scale(reading)) if headline == "base" else 1), share, share
+        share * (_share(reading.throughput, _fin_scale(reading)) if headline == "fin" else 1), share, share
     )
 
 
@@ -142,9 +139,9 @@ def _top_modes(basis: Element) -> list[Floats]:
     ]
 
 
-def _base_scale(reading: Reading) -> float:
+def _fin_scale(reading: Reading) -> float:
     """A base that passes next to nothing has no relative error to speak of."""
-    return max(abs(reading.heat["base"]), 1e-6 * reading.throughput)
+    return max(abs(reading.fin_heat), 1e-6 * reading.throughput)
 
 
 def _share(part: float, whole: float) -> float:

@@ -7,9 +7,9 @@ import numpy as np
 
 from finheat.arrays import Floats, Ints
 from finheat.errors import InputError
-from finheat.geometry.cells import lattice, quadrature
+from finheat.geometry.cells import Element, lattice, quadrature
 from finheat.geometry.domain import fold
-from finheat.geometry.space import Space, locate
+from finheat.geometry.space import locate
 from finheat.numerics.system import State, System
 
 
@@ -18,6 +18,7 @@ class Reading:
     """Temperatures are in kelvin above the datum, and heat rates in W into the solid."""
 
     heat: dict[str, float]
+    fin_heat: float  # through the domain's headline boundaries
     boundary_means: dict[str, float]
     region_means: dict[str, float]
     probes: dict[str, float]
@@ -65,9 +66,10 @@ class Meter:
             system.space.mesh.region, (system.cells.weights * system.cells.values(excess)).sum(axis=1)
         )
         peak = self.peak(excess) if between_nodes else self.bounded(excess.max())
-        trough = self.bounded(excess.min())
+        trough = self.peak(excess, sign=-1) if between_nodes else self.bounded(excess.min())
         return Reading(
             heat=heat,
+            fin_heat=sum(heat[name] for name in system.domain.headline_boundaries),
             boundary_means={name: self.bounded(mean) for name, mean in means.items()},
             region_means=dict(
                 zip(system.space.mesh.region_names, (sums / system.volumes).tolist(), strict=True)
@@ -86,14 +88,15 @@ class Meter:
         bounds = self.system.bounds
         return min(max(float(excess), bounds.low - bounds.datum), bounds.high - bounds.datum)
 
-    def peak(self, excess: Floats, cells: Ints | slice = slice(None)) -> float:
-        """The highest temperature in `cells`, which may lie between nodes."""
-        space, bounds = self.system.space, self.system.bounds
-        local = excess[space.dofs[cells]]
+    def peak(self, excess: Floats, cells: Ints | slice = slice(None), sign: int = 1) -> float:
+        """The highest temperature in `cells`, or with `sign` -1 the lowest. It may lie between nodes."""
+        space = self.system.space
+        local = sign * excess[space.dofs[cells]]
         highest = local.max(axis=1)
-        if highest.max() >= bounds.high - bounds.datum:
-            return self.bounded(highest.max())
-        return self.bounded(_climb(space, local[np.argsort(highest)[-8:]]))
+        at_nodes = sign * highest.max()
+        if self.bounded(at_nodes + sign * 1e-12 * abs(at_nodes) + sign * 1e-300) == self.bounded(at_nodes):
+            return self.bounded(at_nodes)  # it is at its bound, or the field is flat
+        return self.bounded(sign * _climb(space.element, local[np.argsort(highest)[-8:]]))
 
     def _place(self, name: str, point: Floats) -> tuple[Ints, Floats]:
         space = self.system.space
@@ -154,16 +157,18 @@ class Meter:
         return inflow
 
 
-def _climb(space: Space, local: Floats) -> float:
+def _climb(basis: Element, local: Floats) -> float:
     """The maximum of the polynomials with these nodal values, by search on ever finer lattices."""
-    basis = space.element
-    offsets = lattice(5, basis.dimension) / 2 - 1
-    best, reach, rows = basis.nodes[local.argmax(axis=1)], 0.5 / basis.degree**0.5, np.arange(len(local))
-    for _ in range(10):
+    side, rounds = (33, 3) if basis.dimension == 1 else (5, 9)
+    offsets = lattice(side, basis.dimension) / (side // 2) - 1
+    best, reach = basis.nodes[local.argmax(axis=1)], 0.5 / basis.degree**0.5
+    highest = local.max(axis=1)
+    for _ in range(rounds):
         points = basis.clip(best[:, None] + reach * offsets)
-        values = (
-            basis.values(points.reshape(-1, basis.dimension)).reshape(len(local), len(offsets), -1)
-            @ local[..., None]
-        )[..., 0]
-        best, reach = points[rows, values.argmax(axis=1)], reach / 3
-    return float(values.max())
+        tables = basis.values(points.reshape(-1, basis.dimension)).reshape(len(local), len(offsets), -1)
+        values = (tables @ local[..., None])[..., 0]
+        best, reach = points[np.arange(len(local)), values.argmax(axis=1)], reach / (side // 2 + 1)
+        highest = values.max(axis=1)
+        kept = np.argsort(highest)[-max(len(local) // 2, 2) :]
+        local, best = local[kept], best[kept]
+    return float(highest.max())

@@ -81,9 +81,9 @@ class Solid:
         own = self.conductivities[axis % len(self.conductivities)]
         return self.solid_share / self.tortuosity * ask(own, where) + fluid
 
-    def transverse(self, where: Variables) -> Values:
+    def transverse(self, where: Variables, entry: int) -> Values:
         """The conductivity across a fin, which a 1D model lacks an axis for but its Biot number needs."""
-        return replace(self, conductivities=self.listed[1:2] or self.listed).conductivity(where)
+        return replace(self, conductivities=self.listed[entry:][:1] or self.listed).conductivity(where)
 
     @cached_property
     def sources(self) -> list[Term]:
