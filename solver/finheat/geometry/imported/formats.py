@@ -1,0 +1,147 @@
+"""The formats that meshio reads, each with its own way of storing groups.
+
+Its readers are called directly, because `meshio.read` prints and ends the program when one fails.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from finheat.arrays import Ints
+from finheat.errors import InputError
+from finheat.geometry.imported.source import Block, Source, join, tagged
+
+# Cell arrays that by custom hold the groups, the likeliest first, and those that never do.
+_TAGS = ("gmsh:physical", "region", "cellentityids", "materialids", "material", "cell_tags", "name_to_read")
+_NOT_TAGS = ("gmsh:geometrical", "vtk")
+
+
+def read_msh(path: Path) -> Source:
+    import meshio
+
+    content = path.read_bytes()
+    header = re.search(rb"\$MeshFormat\s+(\S+) ([01]) (\d+)", content)
+    if header is None:
+        raise InputError(f"{path} is not a Gmsh mesh: it has no $MeshFormat")
+    if b"$EndElements" not in content:
+        raise InputError(f"{path} has no complete $Elements section: it is cut short, or was saved unmeshed")
+    if b"$PartitionedEntities" in content:
+        raise InputError(f"{path} is partitioned; save it whole, as finheat divides the work itself")
+    # meshio keeps one entry for a name, though a surface and a volume may share it.
+    listing = re.search(rb"\$PhysicalNames(.*?)\$EndPhysicalNames", content, re.DOTALL)
+    entries = re.findall(rb'(\d) +(\d+) +"(.+)"', listing[1]) if listing else []
+    names = {(int(dimension), int(tag)): name.decode(errors="replace") for dimension, tag, name in entries}
+    if header[1] == b"4.1":
+        return _read_msh41(path, content, header[2] == b"0", int(header[3]), names)
+    mesh = meshio.gmsh.read(path)
+    blocks = []
+    for index, cells in enumerate(mesh.cells):
+        tags = mesh.cell_data["gmsh:physical"][index] if "gmsh:physical" in mesh.cell_data else np.empty(0)
+        groups = tagged(tags, cells.dim, names)
+        groups.pop("0", None)  # Gmsh's mark for no group
+        blocks.append(_block(cells, groups))
+    if names and not any(block.groups for block in blocks):
+        raise InputError(
+            f"{path} names groups but puts no cell in any, as Mesh.SaveAll does in MSH 2.2; "
+            "save it as MSH 4.1, or without Mesh.SaveAll"
+        )
+    return Source(mesh.points, blocks)
+
+
+def _read_msh41(path: Path, content: bytes, text: bool, size: int, names: dict) -> Source:
+    """Section by section: meshio's whole reader keeps one group for an entity, and fails on Mesh.SaveAll."""
+    from meshio.gmsh import _gmsh41 as sections
+
+    with path.open("rb") as file:
+
+        def seek(section: bytes) -> bool:
+            found = re.search(rb"\n\$" + section + rb"\r?\n", content)
+            return found is not None and bool(file.seek(found.end()))
+
+        physical = sections._read_entities(file, text, size)[0] if seek(b"Entities") else [{}] * 4
+        seek(b"Nodes")
+        points, numbers, _ = sections._read_nodes(file, text, size)
+        seek(b"Elements")
+        found, data, _ = sections._read_elements(file, numbers, None, None, text, size, {})
+    blocks = []
+    for cells, entity in zip(found, data.get("gmsh:geometrical", []), strict=True):
+        tags = [abs(int(tag)) for tag in physical[cells.dim].get(entity[0], [])]
+        rows = np.arange(len(cells))
+        blocks.append(_block(cells, {names.get((cells.dim, tag), str(tag)): rows for tag in tags}))
+    return Source(points, blocks)
+
+
+def read_med(path: Path) -> Source:
+    import meshio
+
+    mesh = meshio.med.read(path)
+    # meshio lists the families of only those blocks that have any.
+    families = list(mesh.cell_data.get("cell_tags", []))
+    blocks = [
+        _block(cells, _families(families[index], mesh.cell_tags) if families else {})
+        for index, cells in enumerate(mesh.cells)
+    ]
+    return Source(
+        mesh.points, blocks, _families(mesh.point_data.get("point_tags", np.empty(0)), mesh.point_tags)
+    )
+
+
+def _families(tags: Ints, names: dict[int, list[str]]) -> dict[str, Ints]:
+    """MED gives each cell one family, and each family a list of groups."""
+    groups: dict[str, Ints] = {}
+    for tag in np.unique(tags[tags != 0]).tolist():
+        for name in names.get(tag, [str(tag)]):
+            join(groups, name.strip("\0 "), np.flatnonzero(tags == tag))
+    return groups
+
+
+def read_vtu(path: Path) -> Source:
+    import meshio
+
+    return _with_arrays(meshio.vtu.read(path))
+
+
+def read_xdmf(path: Path) -> Source:
+    import meshio
+
+    return _with_arrays(meshio.xdmf.read(path))
+
+
+def _with_arrays(mesh: Any) -> Source:
+    """Groups from cell arrays of integers: the values of the main one, and ARRAY:VALUE for the others."""
+    arrays = [
+        name
+        for name, parts in mesh.cell_data.items()
+        if not name.startswith(_NOT_TAGS)
+        and all(part.size == len(part) and _is_tags(name, part) for part in parts)
+    ]
+    customary = [name for tag in _TAGS for name in arrays if name.lower() == tag]
+    main = next(iter(customary or arrays), None)
+    pairs = {name: np.ravel(value) for name, value in mesh.field_data.items() if np.size(value) == 2}
+    names = {(int(dimension), int(tag)): name for name, (tag, dimension) in pairs.items()}
+    blocks = []
+    for index, cells in enumerate(mesh.cells):
+        groups = {}
+        for array in arrays:
+            tags = mesh.cell_data[array][index].ravel().astype(np.intp)
+            if array == main:
+                groups |= tagged(tags, cells.dim, names)
+            else:
+                groups |= {f"{array}:{tag}": rows for tag, rows in tagged(tags, cells.dim, {}).items()}
+        blocks.append(_block(cells, groups))
+    return Source(mesh.points, blocks)
+
+
+def _is_tags(name: str, values: np.ndarray) -> bool:
+    """Whole numbers, and not merely a serial number for each cell."""
+    if name.lower() in _TAGS:
+        return bool((values == np.rint(values)).all())
+    return values.dtype.kind in "iu" and len(np.unique(values)) <= max(len(values) // 2, 20)
+
+
+def _block(cells: Any, groups: dict[str, Ints]) -> Block:
+    if cells.type.startswith("polyhedron"):
+        raise InputError("cells of type polyhedron are not supported; mesh with tetrahedra or hexahedra")
+    return Block(cells.type, cells.dim, np.asarray(cells.data, dtype=np.intp), groups)
