@@ -1,0 +1,214 @@
+"""Many steady 1D fins of uniform thickness at once: one spectral element each, and Newton's method on arrays.
+
+With θ = T - T_e counted from the temperature T_e at which the surface loses nothing, that loss is
+q = (h + h_r(T, T_e)) θ, and a fin obeys (k A θ')' = P q. In u = θ / θ_base and ξ = x / L,
+for every v with v(0) = 0,
+
+    ∫ a u' v' dξ + (P L² / k A) ∫ a (h + h_r) u v dξ + (L / k) [a (h + h_r) u v]_tip = 0,
+
+where a = 1 + flare ξ is the section over that at the root. With v = 1, the last two terms are the heat rate.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from finheat.arrays import Floats, Ints
+from finheat.physics.surface import radiation_coefficient
+
+_DEGREES = (6, 8, 12, 16, 24, 32, 48)
+_CHUNK = 1024  # fins at a time, so that their matrices stay in the cache
+_MOST_STEPS = 40
+_ROUND_OFF = 2e-13
+_ML_RANGE = (1e-6, 1e5)  # beyond it, one element loses digits
+
+
+class Fins(NamedTuple):
+    """One entry for each fin, in SI with kelvin. The area and perimeter are those at the root."""
+
+    length: Floats
+    area: Floats
+    perimeter: Floats
+    flare: Floats  # the tip's section over the root's, less one: zero unless annular
+    conductivity: Floats
+    base: Floats
+    h: Floats
+    ambient: Floats
+    emissivity: Floats
+    surroundings: Floats
+    heat_flux: Floats
+    tip_loses: Floats  # 1 under the law of the surface, 0 if adiabatic
+
+    def loss(self, temperature: Floats | float) -> Floats:
+        """W/m² out of the surface."""
+        h_r = radiation_coefficient(self.emissivity, temperature, self.surroundings)
+        return (
+            self.h * (temperature - self.ambient) + h_r * (temperature - self.surroundings) - self.heat_flux
+        )
+
+
+class Answers(NamedTuple):
+    """NaN for each fin that did not converge or did not meet the tolerance."""
+
+    heat_rate: Floats
+    tip_temperature: Floats
+    error_estimate: Floats  # of the heat rate, relative
+    temperature_error: Floats  # of the tip, in K
+    excess: Floats  # θ_base, in K
+    bare_flux: Floats  # W/m² from a surface at the base's temperature
+
+
+class _Scaled(NamedTuple):
+    """The fins as the weak form sees them. Each entry is a column, to broadcast over quadrature points."""
+
+    sides: Floats  # P L² / k A
+    tip: Floats  # L / k, or zero
+    flare: Floats
+    h: Floats
+    emissivity: Floats
+    equilibrium: Floats
+    excess: Floats
+    ml: Floats
+
+    def take(self, which: Ints) -> "_Scaled":
+        return _Scaled(*(column[which] for column in self))
+
+    def film(self, temperature: Floats, other: Floats) -> Floats:
+        return self.h + radiation_coefficient(self.emissivity, temperature, other)
+
+
+class _Basis(NamedTuple):
+    """u = 1 + Σ c_j φ_j(s) on [0, 1], with φ_j' Legendre's polynomials and φ_j(0) = 0. So u(1) = 1 + c_0."""
+
+    points: Floats  # Gauss points, and then the tip
+    weights: Floats
+    values: Floats  # (function, point)
+    slopes: Floats
+    value_pairs: Floats  # (point, function × function)
+    slope_pairs: Floats
+    fit: Floats  # from values at the points to coefficients
+
+
+def solve_fins(fins: Fins, tolerance: float) -> Answers:
+    """Solve each fin at rising degrees, until two in a row agree within the tolerance."""
+    with np.errstate(all="ignore"):  # whatever overflows or has no equilibrium ends as NaN
+        equilibrium = _equilibrium(fins)
+        excess = fins.base - equilibrium
+        film = fins.h + radiation_coefficient(fins.emissivity, fins.base, equilibrium)
+        bare_flux, tip = film * excess, fins.length / fins.conductivity
+        sides = fins.perimeter * fins.length / fins.area * tip
+        ml = np.sqrt(sides * film)
+        columns = (sides, tip * fins.tip_loses, fins.flare, fins.h, fins.emissivity, equilibrium, excess, ml)
+        scaled = _Scaled(*(column[:, None] for column in columns))
+        # A base close to the equilibrium feels the last digits of that temperature.
+        unbalanced = abs(fins.loss(equilibrium)) + 2e-15 * (film * equilibrium + abs(fins.heat_flux))
+        floor = _ROUND_OFF * (1 + ml) + unbalanced / abs(bare_flux)
+        fit = np.flatnonzero((_ML_RANGE[0] < ml) & (ml < _ML_RANGE[1]) & (floor < tolerance / 2))
+        found = np.full((4, len(ml)), np.nan)
+        for start in range(0, len(fit), _CHUNK):
+            chunk = fit[start : start + _CHUNK]
+            found[:, chunk] = _refine(scaled.take(chunk), tolerance / 2)
+        heat, tip_share, error, tip_error = found
+        heat_rate = heat * fins.area / tip * excess
+        errors = error + floor, (tip_error + floor) * abs(excess)
+        return Answers(heat_rate, equilibrium + excess * tip_share, *errors, excess, bare_flux)
+
+
+def _equilibrium(fins: Fins) -> Floats:
+    """The loss is convex, so Newton's method falls onto its root from that of either term alone."""
+    gain, radiance = -fins.loss(0.0), radiation_coefficient(fins.emissivity, 1.0, 0.0)
+    temperature = np.fmin(gain / fins.h, (gain / radiance) ** 0.25)
+    for _ in range(7):  # from at most 1.4 times the root; what is left joins the error estimate
+        slope = fins.h + radiation_coefficient(fins.emissivity, temperature, temperature)
+        temperature = temperature - fins.loss(temperature) / slope
+    return np.where(gain > 0, temperature, np.where(gain == 0, 0.0, np.nan))
+
+
+def _refine(fins: _Scaled, tolerance: float) -> Floats:
+    """The scaled heat rate, u at the tip, and the error of each: its distance from the degree before."""
+    found, left = np.full((4, len(fins.ml)), np.nan), np.arange(len(fins.ml))
+    precision = max(1e-2 * tolerance, _ROUND_OFF)
+    rough, rough_heat, _, _ = _newton(fins, _DEGREES[0], None, max(1e-1 * tolerance, _ROUND_OFF))
+    for degree in _DEGREES[1:]:
+        lifted = np.zeros((len(left), degree))
+        lifted[:, : rough.shape[1]] = rough
+        fine, heat, residual, stiffness = _newton(fins, degree, lifted.copy(), precision)
+        # Two heat rates may agree by chance, but the energy of the difference cannot cancel.
+        energy = np.einsum("fq,fq->f", stiffness, ((fine - lifted) @ _basis(degree).slopes) ** 2)
+        error = (np.maximum(abs(heat - rough_heat), energy) + residual) / heat
+        tip_error = np.maximum(abs(fine[:, 0] - rough[:, 0]), error)
+        met = (heat > 0) & (tip_error <= tolerance)
+        found[:, left[met]] = heat[met], 1 + fine[met, 0], error[met], tip_error[met]
+        rest = np.flatnonzero(~met & np.isfinite(error))
+        if not len(rest):
+            break
+        left, fins, rough, rough_heat = left[rest], fins.take(rest), fine[rest], heat[rest]
+    return found
+
+
+def _newton(
+    fins: _Scaled, degree: int, start: Floats | None, precision: float
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The coefficients, the heat rate (NaN unless converged), the residual, and the weights of u' v'."""
+    basis = _basis(degree)
+    along, all_stiffness, mass = _weights(fins, basis)
+    c = _linear_fin(fins.ml, along) @ basis.fit if start is None else start
+    solved, heat, residual = c, np.full(len(c), np.nan), np.full(len(c), np.nan)
+    left, stiffness = np.arange(len(c)), all_stiffness
+    for step in range(_MOST_STEPS):
+        u = 1 + c @ basis.values
+        kelvin = abs(fins.equilibrium + fins.excess * u)  # |T| keeps the law rising below 0 K
+        loss = mass * fins.film(kelvin, fins.equilibrium) * u
+        unbalanced = (stiffness * (c @ basis.slopes)) @ basis.slopes.T + loss @ basis.values.T
+        total, size = loss @ np.ones(loss.shape[1]), abs(unbalanced) @ np.ones(degree)
+        done = size <= precision * abs(total)
+        if step and done.any():  # never before a step, or two degrees would agree for that alone
+            solved[left[done]], heat[left[done]], residual[left[done]] = c[done], total[done], size[done]
+            rest = np.flatnonzero(~done)
+            if not len(rest):
+                break
+            fins = fins.take(rest)
+            left, c, stiffness, mass, kelvin, unbalanced = (
+                array[rest] for array in (left, c, stiffness, mass, kelvin, unbalanced)
+            )
+        jacobian = stiffness @ basis.slope_pairs + (mass * fins.film(kelvin, kelvin)) @ basis.value_pairs
+        try:
+            c = c - np.linalg.solve(jacobian.reshape(-1, degree, degree), unbalanced[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            break
+    return solved, heat, residual, all_stiffness
+
+
+def _weights(fins: _Scaled, basis: _Basis) -> tuple[Floats, Floats, Floats]:
+    """ξ at the points, and the weights there of u' v' and of (h + h_r) u v.
+
+    ξ = (exp(β s) - 1) / (exp(β) - 1) crowds the points at the root. It turns the power law of a long
+    radiating fin, and the logarithm of a wide annular one, into smooth functions of s.
+    """
+    stretch = np.maximum(fins.ml, fins.flare)
+    beta = np.log1p(stretch)
+    grown = np.expm1(beta * basis.points)
+    along, rate = grown / stretch, (grown + 1) * (beta / stretch)
+    section = 1 + fins.flare * along
+    mass = fins.sides * section * rate * basis.weights
+    mass[:, -1:] = fins.tip * (1 + fins.flare)
+    return along, section / rate * basis.weights, mass
+
+
+def _linear_fin(ml: Floats, along: Floats) -> Floats:
+    """The first guess of u - 1: cosh(mL (1 - ξ)) / cosh(mL) - 1, with no overflow or cancellation."""
+    return -np.expm1(-ml * along) * np.expm1(ml * (along - 2)) / (1 + np.exp(-2 * ml))
+
+
+@cache
+def _basis(degree: int) -> _Basis:
+    nodes, weights = legendre.leggauss(degree + 2)
+    nodes, weights = np.append(nodes, 1.0), np.append(weights / 2, 0.0)
+    values = legendre.legval(nodes, legendre.legint(np.eye(degree), lbnd=-1)) / 2
+    slopes = legendre.legval(nodes, np.eye(degree))
+    value_pairs, slope_pairs = (
+        np.einsum("iq,jq->qij", table, table).reshape(len(nodes), -1) for table in (values, slopes)
+    )
+    return _Basis((nodes + 1) / 2, weights, values, slopes, value_pairs, slope_pairs, np.linalg.pinv(values))

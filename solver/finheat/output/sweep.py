@@ -1,0 +1,147 @@
+"""A sweep as a table of text, as warnings and as CSV."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from finheat.case import from_si
+from finheat.case.units import parse_unit
+from finheat.output.display import Display, Unit
+from finheat.output.files import write_csv
+from finheat.output.quantities import TEMPERATURE, quantity_of
+from finheat.output.tables import format_table
+from finheat.result import plain
+from finheat.studies.sweep import Sweep
+from finheat.studies.sweep.outcome import written
+from finheat.studies.sweep.points import Points
+from finheat.studies.sweep.rows import ERRORS
+from finheat.studies.sweep.values import Axis
+
+_LEADING = ("heat_rate", "efficiency", "effectiveness", "tip_temperature")
+_MOST_FIGURES, _MOST_ROWS, _MOST_NOTES = 4, 200, 10
+
+
+def _si_unit(figure: str) -> str:
+    return TEMPERATURE if figure.startswith("probes/") else quantity_of(figure.rpartition("/")[2]).unit
+
+
+def shown_unit(sweep: Sweep, figure: str, units: str) -> Unit:
+    typical = float(np.nanmax(abs(sweep[figure]), initial=0.0))
+    return Display(units, sweep.per).unit(_si_unit(figure), typical)
+
+
+def typed_values(axis: Axis, values: np.ndarray) -> np.ndarray:
+    """Values of a key in the unit in which they were typed."""
+    if axis.typed_unit == axis.unit:
+        return values
+    return from_si(values * parse_unit(axis.unit).scale, axis.typed_unit)  # blocks are in the geometry's unit
+
+
+def typed_texts(axis: Axis, values: np.ndarray) -> list[str]:
+    if not axis.numeric:
+        return [str(written(value)) for value in values]
+    numbers = typed_values(axis, values)
+    distinct = len(np.unique(numbers))
+    digits = next((n for n in (6, 9, 12) if len({f"{v:.{n}g}" for v in numbers}) == distinct), 15)
+    return [f"{number:.{digits}g}" for number in numbers]
+
+
+def assignment(axis: Axis, values: np.ndarray, index: int) -> str:
+    return f"{axis.key} = {typed_texts(axis, values[[index]])[0]} {axis.typed_unit}".strip()
+
+
+def key_label(axis: Axis) -> str:
+    return Unit(axis.typed_unit.replace("^2", "²").replace("^3", "³")).after(axis.key)
+
+
+def leading_figures(sweep: Sweep, wanted: tuple[str, ...] = ()) -> list[str]:
+    """Those that were asked for or else the most telling, those that change over the sweep first."""
+    if wanted:
+        return list(wanted)
+    own = [name for name in sweep.figures if "/" in name or name.startswith("junction")]
+    order = dict.fromkeys((*_LEADING, "max_temperature", "thermal_resistance", *own))
+    present = [name for name in order if np.isfinite(sweep[name]).any()]
+    return sorted(present, key=lambda name: not _changes(sweep, name))[:_MOST_FIGURES]
+
+
+def sweep_table(sweep: Sweep, points: Points, figures: list[str], units: str) -> str:
+    """A row for each point; of a very long sweep, only its two ends."""
+    shown = np.arange(points.size)
+    if points.size > _MOST_ROWS:
+        shown = np.append(shown[:20], shown[-20:])
+    columns = {key_label(axis): typed_texts(axis, points.columns[axis.key][shown]) for axis in points.axes}
+    columns |= dict(_column(sweep, name, shown, units) for name in figures)
+    errors = sweep.error_estimate.ravel()[shown]
+    columns["error_estimate"] = ["-" if np.isnan(error) else f"{error:.1e}" for error in errors]
+    columns["note"] = [_note(sweep.failures.flat[point], sweep.warnings.flat[point]) for point in shown]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    if len(shown) == points.size:
+        return format_table(list(columns), rows, left=0)
+    rows.insert(20, ["..."] * len(columns))
+    rest = f"{points.size - len(shown):,} more rows are left out here; --out and --json give them all."
+    return f"{format_table(list(columns), rows, left=0)}\n{rest}"
+
+
+def failure_notes(sweep: Sweep, points: Points) -> list[str]:
+    causes = {point: [cause] for point, cause in enumerate(sweep.failures.flat) if cause}
+    return _grouped(causes, points)
+
+
+def warning_notes(sweep: Sweep, points: Points) -> list[str]:
+    """The warnings of all rows, each kind once; and one for each key that changed nothing."""
+    notes = _grouped(dict(enumerate(sweep.warnings.flat)), points)
+    solved = [values for name, values in sweep.figures.items() if name not in ERRORS]
+    for index, axis in enumerate(points.axes if not sweep.failed.any() else ()):
+        along = min(index, len(sweep.shape) - 1)
+        same = all(np.array_equal(v, np.roll(v, 1, along), equal_nan=True) for v in solved)
+        if same and len(set(map(written, axis.values))) > 1 and not axis.key.startswith("solve."):
+            notes.append(
+                f"{axis.key} has no effect on any figure of this sweep; does another key override it?"
+            )
+    return notes
+
+
+def write_sweep_csv(path: Path, sweep: Sweep) -> None:
+    rows = [row | {"warnings": " | ".join(row["warnings"])} for row in sweep.to_dict()["rows"]]
+    write_csv(path, list(rows[0]), (row.values() for row in rows))
+
+
+def _changes(sweep: Sweep, name: str) -> bool:
+    values = sweep[name][np.isfinite(sweep[name])]
+    return bool(len(values) and np.ptp(values) > 1e-9 * abs(values).max())
+
+
+def _column(sweep: Sweep, name: str, shown: np.ndarray, units: str) -> tuple[str, list[str]]:
+    """The heading and the cells of a figure, with no more digits than each row's error leaves."""
+    si, unit = _si_unit(name), shown_unit(sweep, name, units)
+    finest = min(1e-3, np.ptp(sweep[name][np.isfinite(sweep[name])]) / 100) if _changes(sweep, name) else 1e-3
+    values, errors, kelvins = (
+        sweep[key].ravel()[shown] for key in (name, "error_estimate", "temperature_error")
+    )
+    return unit.after(name), [
+        Display(error=np.fmax(error, 1e-5), resolution=np.fmax(kelvin, finest)).number(plain(value), si, unit)
+        for value, error, kelvin in zip(values, errors, kelvins, strict=True)
+    ]
+
+
+def _note(failure: str, warnings: tuple[str, ...]) -> str:
+    if failure:
+        return "FAILED"
+    return f"{len(warnings)} warning{'s' * (len(warnings) > 1)}" if warnings else ""
+
+
+def _grouped(texts: dict[int, list[str]], points: Points) -> list[str]:
+    """Texts that differ only in their numbers are told once, at the first point that has them."""
+    kinds: dict[str, list[tuple[int, str]]] = {}
+    for point, entries in texts.items():
+        for text in entries:
+            kinds.setdefault(re.sub(r"[-+]?\d[\d.e+-]*", "", text), []).append((point, text))
+    notes = []
+    for (point, text), *others in list(kinds.values())[:_MOST_NOTES]:
+        place = ", ".join(assignment(axis, points.columns[axis.key], point) for axis in points.axes)
+        more = f" (and likewise at {len(others):,} more)" if others else ""
+        notes.append(f"at {place}{more}: {text}")
+    if len(kinds) > _MOST_NOTES:
+        notes.append(f"{len(kinds) - _MOST_NOTES} more kinds are in the CSV and the JSON")
+    return notes

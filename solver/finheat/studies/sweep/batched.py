@@ -1,0 +1,179 @@
+"""The fast path: which points the batch engine can take, and their figures, with no case built for each."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from finheat.arrays import Bools, Floats
+from finheat.case import AnnularFin, Case, Fin, PinFin, SectionFin, StraightFin, value_at
+from finheat.case.keys import given_keys, key_fields
+from finheat.conduction import TOLERANCES
+from finheat.engines.batch import Answers, Fins, solve_fins
+from finheat.errors import InputError
+from finheat.figures.fin import effectiveness_warnings
+from finheat.geometry.fins import REGION
+from finheat.physics.surface import radiation_coefficient
+from finheat.studies.sweep.points import Points, plain_key
+from finheat.studies.sweep.rows import CORE, Row
+from finheat.studies.sweep.values import Axis
+
+_SIZES = ("length", "thickness", "width", "diameter", "inner_radius", "outer_radius", "area", "perimeter")
+_SURFACE = ("h", "ambient", "emissivity", "surroundings", "heat_flux")
+# For each table, the keys that the engine takes as numbers, and those that are of no concern to it.
+# A key that is not listed, such as one that a later version adds, sends the sweep to `solve`.
+_TABLES = {
+    "geometry": (_SIZES, ("slender",)),
+    "material": (("conductivity",), ("name", "density", "specific_heat")),
+    "boundary.base": (("temperature",), ()),
+    "boundary.surface": (_SURFACE, ()),
+    "boundary.tip": ((), ("adiabatic",)),
+    "solve": ((), ("model", "engine", "tolerance")),
+}
+_NUMBERS = {f"{table}.{name}" for table, (names, _) in _TABLES.items() for name in names}
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The figures of every point, which are NaN where it is not `solved`."""
+
+    points: Points
+    solved: Bools
+    figures: Mapping[str, Floats] = field(default_factory=dict)
+    per: str = ""
+
+    def row(self, point: int) -> Row:
+        """Words cost far more than numbers, so a row's warnings are only written when it is asked for."""
+        figures = {name: column.item(point) for name, column in self.figures.items()}
+        warnings = (*self.points.case_at(point).warnings(), *effectiveness_warnings(figures["effectiveness"]))
+        return Row(figures, warnings, "1d", "batch", self.per)
+
+
+def solve_batch(points: Points, wanted: tuple[str, ...]) -> Batch:
+    """Solve the points that the engine can. Any other, and any with a wrong value, is left to `solve`."""
+    nothing = Batch(points, np.zeros(points.size, dtype=bool))
+    if not set(wanted) <= set(CORE) or not all(
+        a.numeric and plain_key(a.key) in _NUMBERS for a in points.axes
+    ):
+        return nothing
+    varied = {plain_key(key): column for key, column in points.columns.items()}
+    valid = _valid_points(points, varied)
+    try:
+        # Which keys are given is the same at every point, so one case checks how they go together.
+        case = points.case_at(int(valid.argmax()))
+        if not _fits(case):
+            return nothing
+        with np.errstate(all="ignore"):
+            fins = _fins(case, varied, valid)
+    except InputError:
+        return nothing
+    answers = solve_fins(fins, case.solve.tolerance or TOLERANCES["1d"])
+    with np.errstate(all="ignore"):
+        figures = _figures(fins, answers)
+    solved = np.logical_and.reduce([np.isfinite(column) for column in figures.values()])
+    per = "m" if isinstance(case.geometry, StraightFin) and case.geometry.width is None else ""
+    return Batch(points, solved, {name: np.where(solved, figures[name], np.nan) for name in CORE}, per)
+
+
+def _valid_points(points: Points, varied: Mapping[str, Floats]) -> Bools:
+    valid = np.ones(points.size, dtype=bool)
+    for axis in points.axes:
+        if refused := _refused(points.case, axis):
+            valid &= ~np.isin(points.columns[axis.key], refused)
+    if isinstance(fin := points.case.geometry, AnnularFin):
+        inner = varied.get("geometry.inner_radius", fin.inner_radius)
+        valid &= varied.get("geometry.outer_radius", fin.outer_radius) > inner
+    return valid
+
+
+def _refused(case: Case, axis: Axis) -> list[float]:
+    """What the key's own converter refuses. It takes an interval, so the extremes mostly settle it."""
+    table, _, name = plain_key(axis.key).rpartition(".")
+    convert: Any = key_fields(type(value_at(case, table)))[name].converter
+
+    def refuses(value: float) -> bool:
+        try:
+            convert(float(value))
+        except InputError:
+            return True
+        return False
+
+    if refuses(axis.values.min()) or refuses(axis.values.max()):
+        return list(filter(refuses, axis.values))
+    return []
+
+
+def _fits(case: Case) -> bool:
+    if not (
+        isinstance(case.geometry, Fin)
+        and given_keys(case).keys() <= {"geometry", "material", "boundary", "solve"}
+        and {"base", "surface"} <= case.boundary.keys() <= {"base", "surface", "tip"}
+        and case.material
+        and case.solve.model in (None, "1d")
+    ):
+        return False
+    return all(
+        name in idle or (name in numbers and isinstance(value, float))
+        for table, (numbers, idle) in _TABLES.items()
+        if table != "boundary.tip" or "tip" in case.boundary
+        for name, value in given_keys(value_at(case, table)).items()
+    )
+
+
+def _fins(case: Case, varied: Mapping[str, Floats], valid: Bools) -> Fins:
+    def number(key: str, otherwise: Any = 0.0) -> Any:
+        value = varied[key] if key in varied else value_at(case, key)
+        return otherwise if value is None else value
+
+    sizes = {name: number(f"geometry.{name}", None) for name in _SIZES if hasattr(case.geometry, name)}
+    surface = {name: number(f"boundary.surface.{name}") for name in _SURFACE}
+    surface["surroundings"] = number("boundary.surface.surroundings", surface["ambient"])
+    length, area, perimeter, flare = _outline(case.geometry, **sizes)
+    columns = {
+        "length": np.where(valid, length, np.nan),
+        "area": area,
+        "perimeter": perimeter,
+        "flare": flare,
+        "conductivity": number("material.conductivity", case.material_of(REGION).conductivity),
+        "base": number("boundary.base.temperature"),
+        "tip_loses": float("tip" not in case.boundary),
+        **surface,
+    }
+    return Fins(**dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True)))
+
+
+def _outline(fin: object, **size: Any) -> tuple[Any, Any, Any, Any]:
+    """The length, the root's area and perimeter, and the flare, from arrays of sizes."""
+    if isinstance(fin, SectionFin):
+        return size["length"], size["area"], size["perimeter"], 0.0
+    if isinstance(fin, PinFin):
+        return size["length"], math.pi / 4 * size["diameter"] ** 2, math.pi * size["diameter"], 0.0
+    thickness = size["thickness"]
+    if isinstance(fin, AnnularFin):
+        root, length = size["inner_radius"], size["outer_radius"] - size["inner_radius"]
+        return length, 2 * math.pi * root * thickness, 4 * math.pi * root, length / root
+    if size["width"] is None:
+        return size["length"], thickness, 2.0, 0.0
+    return size["length"], thickness * size["width"], 2 * (thickness + size["width"]), 0.0
+
+
+def _figures(fins: Fins, answers: Answers) -> dict[str, Floats]:
+    heat, tip = answers.heat_rate, answers.tip_temperature
+    h = fins.h + radiation_coefficient(fins.emissivity, fins.base, fins.surroundings)
+    biot = h * fins.area / (fins.perimeter * fins.conductivity)
+    sides = fins.perimeter * fins.length * (1 + fins.flare / 2)
+    wetted = sides + fins.tip_loses * fins.area * (1 + fins.flare)
+    return {
+        "heat_rate": heat,
+        "efficiency": heat / (answers.bare_flux * wetted),
+        "effectiveness": heat / (answers.bare_flux * fins.area),
+        "thermal_resistance": answers.excess / heat,
+        "biot_transverse": biot,
+        "mL": np.sqrt(biot) * fins.perimeter / fins.area * fins.length,
+        "tip_temperature": tip,
+        "max_temperature": np.maximum(fins.base, tip),
+        "temperature_error": answers.temperature_error,
+        "error_estimate": answers.error_estimate,
+    }
