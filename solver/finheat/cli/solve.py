@@ -1,38 +1,81 @@
 """finheat solve"""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from finheat.cli import common
-from finheat.output.terminal import say
+from finheat.errors import InputError
+from finheat.output.terminal import printable
+
+if TYPE_CHECKING:
+    from finheat.case import Case
+    from finheat.recording import Recorder
+    from finheat.result import Result
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_case(parser)
     common.add_solver(parser)
     parser.add_argument("--exact", action="store_true", help="use the model's closed form or series")
-    parser.add_argument(
-        "--units",
-        type=str.upper,
-        choices=("C", "K", "US"),
-        default="C",
-        help="of text and pictures (default: C)",
-    )
+    add_display(parser)
     common.add_output(parser)
 
 
-def run(arguments: Namespace) -> int:
-    from finheat.api import solve
-    from finheat.output.summary import summary_text
+def add_display(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--units", type=str.upper, choices=("C", "K", "US"), default="C", help="of text and pictures"
+    )
+    parser.add_argument("--revolve", action="store_true", help="turn an axisymmetric section into its solid")
 
+
+def run(arguments: Namespace) -> int:
+    if arguments.revolve and arguments.out is None:
+        raise InputError("changes only the files of --out, which is not given", "--revolve")
     case = common.read_case(arguments)
-    folder = common.output_folder(arguments)
+    if folder := common.output_folder(arguments):
+        _solve_into(folder, case, arguments)
+    else:
+        _print(solved(case, arguments), arguments)
+    return 0
+
+
+def solved(case: "Case", arguments: Namespace, recorder: "Recorder | None" = None) -> "Result":
+    from finheat.api import solve
+
     options = {name: getattr(arguments, name) for name in ("model", "engine", "tolerance", "exact")}
-    result = solve(case, **options)
+    return solve(case, recorder=recorder, **options)
+
+
+def _solve_into(folder: Path, case: "Case", arguments: Namespace) -> None:
+    from finheat.output.publish import publish
+    from finheat.output.saving import check_folder, save_data
+    from finheat.output.series import SeriesWriter
+    from finheat.output.whole import can_revolve
+
+    check_folder(folder)
+    series = SeriesWriter(folder, arguments.revolve)
+    try:
+        result = solved(case, arguments, series)
+    except BaseException:
+        if series.folder.exists():
+            common.print_warnings([f"The steps so far are in {series.folder}."])
+        raise
+    revolve = arguments.revolve and can_revolve(result.field)
+    try:
+        warnings = save_data(result, folder, revolve, series)
+    finally:  # a full disk must not cost the figures too
+        _print(result, arguments)
+    if arguments.revolve and not revolve:
+        warnings.append("--revolve had no effect: only the 2d model of an axisymmetric body can be revolved.")
+    common.print_warnings(warnings + publish(result, folder, arguments.units, revolve))
+
+
+def _print(result: "Result", arguments: Namespace) -> None:
     if arguments.json:
         common.print_json(result.to_dict())
     else:
-        say(summary_text(result, arguments.units))
+        from finheat.output.summary import summary_text
+
+        print(summary_text(result, arguments.units, printable))
     common.print_warnings(result.warnings)
-    if folder:
-        result.save(folder)
-    return 0

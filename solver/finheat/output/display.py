@@ -102,8 +102,8 @@ class Display:
             return f"{shown:+.3g}"
         if si in (TEMPERATURE, DIFFERENCE):
             return f"{shown:z.{_place(self.resolution)}f}"
-        if not shown or not math.isfinite(shown):
-            return f"{shown:zg}"
+        if not shown or not math.isfinite(shown) or si in ("m²", "m³"):
+            return f"{shown:z.5g}"
         digits = min(
             max(_place(self.error * abs(shown) / 10 ** math.floor(math.log10(abs(shown)))) + 1, 2), 7
         )
@@ -118,6 +118,15 @@ class Display:
         return (
             numbers if value is None or isinstance(value, str | bool) else f"{numbers} {unit.name}".rstrip()
         )
+
+
+def moment(result: Result, display: Display) -> str:
+    """The time of a transient's field, as text."""
+    if result.history is None:
+        return ""
+    end = result.history["time"][-1]
+    unit = display.unit("s", end)
+    return f"t = {unit.of(end):.6g} {unit.name}"
 
 
 def _place(error: float) -> int:

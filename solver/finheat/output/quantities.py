@@ -13,6 +13,7 @@ class Quantity(NamedTuple):
 
 
 _KNOWN = {
+    "x": Quantity("x", "m"),
     "biot": Quantity("Biot number"),
     "biot_transverse": Quantity("Transverse Biot number"),
     "m": Quantity("Fin parameter m", "1/m"),
@@ -59,6 +60,10 @@ def quantity_of(key: str) -> Quantity:
     """
     if key in _KNOWN:
         return _KNOWN[key]
+    if "/" in key:  # of a history
+        return Quantity(
+            key, TEMPERATURE if key.startswith("probes/") else quantity_of(key.split("/")[-1]).unit
+        )
     words = key.split("_")
     endings = ("_".join(words[start:]) for start in range(len(words)))
     label = " ".join(words)

@@ -16,7 +16,7 @@ __all__ = ["Bullets", "Code", "Picture", "Table", "render_sections", "write_repo
 def write_report(path: Path, title: str, sections: Sections) -> None:
     """Write one page. `sections` maps each heading to its parts; empty ones are left out, and versions added.
 
-    write_report(path, "Sweep", {"Results": ["A paragraph.", Table(header, rows), Picture(figure, "Caption")]})
+    For example: {"Results": ["A paragraph.", Table(header, rows), Picture(figure, "Its caption.")]}
     """
     sections = {**sections, "Versions": [Table((), list(versions().items()), left=2)]}
     write_text(path, _template("report.html").render(title=title, sections=sections))

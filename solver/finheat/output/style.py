@@ -62,7 +62,7 @@ def _font_with(character: str) -> str | None:
     if code < 128 or font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_char_index(code):
         return None
     for font in font_manager.fontManager.ttflist:
-        if "Last Resort" not in font.name and Path(font.fname).exists():
-            if font_manager.get_font(font.fname).get_char_index(code):
-                return font.name
+        usable = "Last Resort" not in font.name and Path(font.fname).exists()
+        if usable and font_manager.get_font(font.fname).get_char_index(code):
+            return font.name
     return None

@@ -1,9 +1,9 @@
 """A result in a screenful, as text or as HTML."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from finheat.output.display import Display
+from finheat.output.display import Display, moment
 from finheat.output.parts import Bullets, Part, Table
 from finheat.output.quantities import DIFFERENCE, quantity_of
 from finheat.output.tables import format_table
@@ -22,14 +22,15 @@ _FIGURES = (
 _PER = {"m": "Heat rates, areas and volumes are per unit length.", "m²": "Heat rates are per unit area."}
 
 
-def summary_text(result: Result, units: str = "C") -> str:
+def summary_text(result: Result, units: str = "C", spell: Callable[[str], str] = str) -> str:
+    """`spell` changes the text before its columns are aligned."""
     blocks = [title_of(result)]
     for heading, parts in summary_sections(result, Display.of(result, units)).items():
         for part in parts:
-            text = _table_text(part) if isinstance(part, Table) else str(part)
+            text = _table_text(part, spell) if isinstance(part, Table) else str(part)
             headed = heading and isinstance(part, Table) and part.header[:1] != [heading]
             blocks.append(f"{heading}\n{text}" if headed else text)
-    return "\n\n".join(blocks)
+    return spell("\n\n".join(blocks))
 
 
 def summary_html(result: Result, units: str = "C") -> str:
@@ -37,12 +38,12 @@ def summary_html(result: Result, units: str = "C") -> str:
 
     warnings: list[Part] = [Bullets(result.warnings)] if result.warnings else []
     sections = summary_sections(result, Display.of(result, units))
-    return render_sections({"": [title_of(result), *_flat(sections)], "Warnings": warnings})
+    return render_sections({"": [title_of(result), *flat_parts(sections)], "Warnings": warnings})
 
 
-def title_of(result: Result) -> str:
+def title_of(result: Result, named: bool = True) -> str:
     source = result.case.source
-    name = f"{source.name}: " if source else ""
+    name = f"{source.name}: " if source and named else ""
     unknowns = f", {result.unknowns:,} unknown{'s' * (result.unknowns > 1)}" if result.unknowns else ""
     return f"{name}{result.case.geometry.shape}, model {result.model}, engine {result.engine}{unknowns}"
 
@@ -53,11 +54,15 @@ def summary_sections(result: Result, display: Display) -> dict[str, list[Part]]:
     shortcuts = details.pop("shortcuts", None)
     figures = {key: getattr(result, key) for key in _FIGURES} | details
     notes: list[Part] = [_PER[result.per]] if result.per in _PER else []
-    if result.case.time and result.history is not None:
-        notes.append(f"The figures are those at the end, t = {display.text(result.case.time.end, 's')}.")
+    if result.history is not None:
+        notes.append(f"The figures are those at the end, {moment(result, display)}.")
     sections: dict[str, list[Part]] = {"": [_listing(figures, display), *notes]}
     groups = {"boundaries": plain(result.boundaries), "regions": plain(result.regions)}
     groups["probes"] = {name: {"temperature": value} for name, value in result.probes.items()}
+    largest = max((abs(entry.heat_rate) for entry in result.boundaries.values()), default=0.0)
+    for entry in groups["boundaries"].values():
+        if abs(entry["heat_rate"] or 0.0) < 1e-12 * largest:  # round-off
+            entry["heat_rate"] = 0.0
     sections |= dict(_groups(groups | details, display))
     if shortcuts:
         sections["Simpler estimates"] = [_shortcuts(shortcuts, display)]
@@ -149,7 +154,7 @@ def _accuracy(result: Result, display: Display) -> Table:
     return Table((), [*rows, ["Energy balance", f"{result.energy_balance:.1e} of the throughput"]], left=2)
 
 
-def _flat(sections: Mapping[str, list[Part]]) -> list[Part]:
+def flat_parts(sections: Mapping[str, list[Part]]) -> list[Part]:
     """The parts in a row, each table headed by its section's name."""
     return [
         part._replace(header=[heading, ""])
@@ -160,8 +165,10 @@ def _flat(sections: Mapping[str, list[Part]]) -> list[Part]:
     ]
 
 
-def _table_text(table: Table) -> str:
+def _table_text(table: Table, spell: Callable[[str], str]) -> str:
     if table.header:
-        return format_table(table.header, table.rows, table.left)
+        return format_table(
+            [*map(spell, table.header)], [[*map(spell, row)] for row in table.rows], table.left
+        )
     width = max(len(label) for label, _ in table.rows)
     return "\n".join(f"  {label:{width}}  {value}" for label, value in table.rows)

@@ -1,0 +1,78 @@
+"""Plane pictures, with matplotlib: a 2D field, or a slice of a solid."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from finheat.arrays import Floats, Ints
+from finheat.field import Field
+from finheat.geometry.cells import element, lattice
+from finheat.output.colouring import Colouring
+from finheat.output.display import Unit
+from finheat.output.style import new_figure
+from finheat.output.whole import whole_body
+
+_SLENDEREST = 12  # a thinner body is stretched
+
+
+class Sheet(NamedTuple):
+    points: Floats  # (points, 2), in metres
+    triangles: Ints
+    values: Floats  # at the points
+    region: Ints  # per triangle
+    outlines: Floats  # (lines, points of a line, 2): the edges of the regions
+
+
+def field_sheet(field: Field, colouring: Colouring) -> Sheet:
+    """A 2D field, with each cell cut into enough triangles to show its polynomial."""
+    body = whole_body(field)
+    basis, cells = body.element, body.cells
+    count = int(np.clip(np.sqrt(20_000 / len(cells)), 1, 24))
+    reference = lattice(count + 1, 2) / count
+    if not basis.is_box:
+        reference[:, 0] *= 1 - reference[:, 1]
+    sample = basis.values(reference)
+    first = (lattice(count, 2) @ [1, count + 1])[:, None]
+    local = np.concatenate([first + np.array([0, 1, count + 2]), first + np.array([0, count + 2, count + 1])])
+    triangles = (local + len(reference) * np.arange(len(cells))[:, None, None]).reshape(-1, 3)
+    values = colouring.values(body.temperature[cells] @ sample.T, sample @ body.heat_flux[cells])
+    edges = cells[:, basis.facet_nodes].reshape(-1, basis.degree + 1)
+    _, index, uses = np.unique(np.sort(edges), axis=0, return_index=True, return_counts=True)
+    along = element("interval", basis.degree).values(np.linspace(0, 1, 9)[:, None])
+    return Sheet(
+        (sample @ body.points[cells]).reshape(-1, 2),
+        triangles,
+        values.ravel(),
+        np.repeat(body.region, len(local)),
+        along @ body.points[edges[index[uses == 1]]],
+    )
+
+
+def sheet_figure(
+    sheet: Sheet, colouring: Colouring, length: Unit, names: Sequence[str], title: str
+) -> Figure:
+    width, height = np.ptp(sheet.points, axis=0)
+    ratio = height / width
+    stretched = not 1 / _SLENDEREST <= ratio <= _SLENDEREST
+    shape = (0.3 if ratio < 1 else 2.5) if stretched else ratio
+    wide = shape < 0.5
+    size = (8.0, 1.9 + 7 * shape) if wide else (2.6 + 4.8 / max(shape, 1), 1.0 + 4.8 * min(shape, 1))
+    figure, axes = new_figure(size=(max(size[0], 4.8), size[1]))
+    x, y = length.of(sheet.points).T
+    low, high = colouring.limits
+    style = {"cmap": colouring.colours, "vmin": low, "vmax": high, "rasterized": True}
+    if colouring.show == "regions":
+        axes.tripcolor(x, y, sheet.triangles, facecolors=sheet.region, **style)
+    else:
+        axes.tripcolor(x, y, sheet.triangles, sheet.values, shading="gouraud", **style)
+    axes.add_collection(LineCollection(list(length.of(sheet.outlines)), colors="0.1", linewidths=0.6))
+    axes.set(xlabel=length.after(names[0]), ylabel=length.after(names[1]))
+    axes.set_aspect("auto" if stretched else "equal")
+    axes.set_title(", ".join(filter(None, [title, "not to scale" if stretched else ""])), fontsize=10)
+    axes.margins(0.01)
+    axes.grid(False)
+    colouring.add_key(axes, below=wide)
+    return figure

@@ -1,0 +1,97 @@
+"""Curves: along a body, through time, and over the meshes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from finheat.geometry.cells import element
+from finheat.output.display import Display, moment
+from finheat.output.quantities import TEMPERATURE
+from finheat.output.style import COLOURS, literal, new_figure
+from finheat.result import Result
+
+_MOST_CURVES = 8
+_RADIAL = ("annular", "cylinder", "sphere")
+
+
+def profile_figure(result: Result, display: Display, flux: bool = False) -> Figure:
+    """The temperature along the body, or the heat flux of a 1D field, with any layers shaded."""
+    figure, axes = new_figure()
+    field = result.field if result.field is not None and result.field.cell == "interval" else None
+    if field is not None and (flux or result.profile is None):
+        sample = element("interval", field.degree).values(np.linspace(0, 1, 25)[:, None]).T
+        nodal = field.heat_flux[..., 0] if flux else field.temperature[field.cells]
+        x, values = (field.points[field.cells, 0] @ sample).ravel(), (nodal @ sample).ravel()
+    else:
+        assert result.profile is not None
+        x, values = result.profile["x"], result.profile["temperature"]
+    length, unit = display.unit("m", abs(x).max()), display.unit("W/m²" if flux else TEMPERATURE)
+    axes.plot(length.of(x), unit.of(values))
+    if field is not None and len(field.region_names) > 1:
+        ends = length.of(field.points[field.cells[:, [0, -1]], 0])
+        for index, name in enumerate(field.region_names):
+            for count, (low, high) in enumerate(ends[field.region == index]):
+                colour, label = COLOURS[(index + 1) % len(COLOURS)], None if count else literal(name)
+                axes.axvspan(low, high, color=colour, alpha=0.15, linewidth=0, antialiased=False, label=label)
+        _legend(axes)
+    name = (
+        "Heat flux" if flux else "Temperature" if result.model == "1d" else "Mean temperature of the section"
+    )
+    radial = result.case.geometry.shape in _RADIAL
+    axes.set(xlabel=length.after("r" if radial else "x"), ylabel=unit.after(name))
+    axes.set_title(moment(result, display), fontsize=10)
+    axes.margins(x=0)
+    axes.ticklabel_format(useOffset=False)
+    return figure
+
+
+def history_figure(result: Result, display: Display) -> Figure:
+    """Temperatures through time, then the heat rates and the thermal impedance where there are any."""
+    history = result.history
+    assert history is not None
+    named = {"Highest": "max_temperature", "Lowest": "min_temperature"}
+    if result.model == "lumped":
+        named = {"Body": "max_temperature"}
+    named |= {key.removeprefix("probes/"): key for key in history if key.startswith("probes/")}
+    if result.model != "lumped":
+        named |= {f"{name}, mean": f"regions/{name}/mean_temperature" for name in result.regions}
+    rates = {name: f"boundaries/{name}/heat_rate" for name in result.boundaries}
+    rates = {name: key for name, key in rates.items() if np.any(history.get(key, 0))}
+    panels = [("Temperature", TEMPERATURE, named), *([("Heat rate in", "W", rates)] if rates else [])]
+    impedance = history.get("thermal_impedance", np.zeros(1))
+    count = len(panels) + bool((impedance > 0).any())
+    figure, grid = new_figure(count, size=(7.6, 0.8 + 2.6 * count), squeeze=False)
+    time = display.unit("s", history["time"][-1])
+    for axes, (label, si, curves) in zip(grid[:, 0], panels, strict=False):
+        unit = display.unit(si)
+        shown = [(name, key) for name, key in curves.items() if key in history][:_MOST_CURVES]
+        for index, (name, key) in enumerate(shown):
+            style = "--" if index > 1 and si == TEMPERATURE else "-"  # a probe often lies on an extreme
+            axes.plot(time.of(history["time"]), unit.of(history[key]), style, label=literal(name))
+        axes.set(xlabel=time.after("Time"), ylabel=unit.after(label))
+        axes.margins(x=0)
+        axes.ticklabel_format(useOffset=False)
+        _legend(axes)
+    if count > len(panels):
+        unit, kept = display.unit("K/W"), (history["time"] > 0) & (impedance > 0)
+        grid[-1, 0].loglog(history["time"][kept], unit.of(impedance[kept]))
+        grid[-1, 0].set(xlabel="Time (s)", ylabel=unit.after(r"$Z_\mathrm{th}$"))
+    return figure
+
+
+def convergence_figure(result: Result) -> Figure:
+    figure, axes = new_figure(size=(5.6, 3.4))
+    unknowns, errors = np.array(result.convergence).T
+    axes.loglog(unknowns, np.maximum(errors, 1e-16), "o-", label="Estimated error")
+    axes.axhline(result.tolerance, color=COLOURS[1], linestyle="--", label="Tolerance")
+    axes.set(xlabel="Unknowns", ylabel=f"Relative error of the {result.headline.replace('_', ' ')}")
+    axes.xaxis.set_major_formatter(LogFormatter())
+    axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.4)))
+    axes.legend()
+    return figure
+
+
+def _legend(axes: Any) -> None:
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

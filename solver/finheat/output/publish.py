@@ -1,0 +1,100 @@
+"""The pictures and the report of a saved result."""
+
+from pathlib import Path
+
+from finheat.output.display import Display
+from finheat.output.parts import Bullets, Code, Part, Picture
+from finheat.output.snapshot import case_data
+from finheat.output.summary import flat_parts, summary_sections, title_of
+from finheat.result import Result
+
+REPORT = "report.html"
+PICTURES = ("plot.png", "profile.png", "history.png", "regions.png")
+
+_CAPTIONS = {
+    "temperature": "The temperature field.",
+    "profile": "The mean temperature of each section.",
+    "history": "The history.",
+    "regions": "The regions.",
+}
+_MODELS = {
+    "lumped": "The whole body has one temperature.",
+    "1d": "The temperature varies along one coordinate, and is uniform across it.",
+    "2d": "The temperature varies in a plane, and is uniform across it or around the axis.",
+    "3d": "The temperature varies in all three directions.",
+}
+
+
+def publish(result: Result, folder: Path, units: str = "C", revolve: bool = False) -> list[str]:
+    """Write what can be drawn. The data are saved already, so each failure is only returned as a warning."""
+    found: list[str] = []
+    pictures: list[Part] = []
+    for index, show in enumerate(_worth_showing(result)):
+        path = folder / (f"{show}.png" if index else PICTURES[0])
+        try:
+            from finheat.output.view import View, write_picture
+
+            solid = revolve and show in ("temperature", "regions")
+            found += write_picture(result, path, View(show=show, units=units, revolve=solid))
+            pictures.append(Picture(path, _CAPTIONS[show]))
+        except Exception as error:
+            found.append(f"The result is saved, but {path.name} could not be drawn: {error}")
+    try:
+        _write_report(result, folder / REPORT, Display.of(result, units), pictures)
+    except Exception as error:
+        found.append(f"The result is saved, but {REPORT} could not be written: {error}")
+    return list(dict.fromkeys(found))
+
+
+def _worth_showing(result: Result) -> list[str]:
+    field = result.field
+    solid = field is not None and field.points.shape[1] > 1 and result.model != "lumped"
+    worth = {
+        "temperature": solid,
+        "history": result.history is not None,
+        "profile": result.profile is not None and result.model != "lumped",
+        "regions": solid and field is not None and len(field.region_names) > 1,
+    }
+    return [show for show, wanted in worth.items() if wanted]
+
+
+def _write_report(result: Result, path: Path, display: Display, pictures: list[Part]) -> None:
+    import tomli_w
+
+    from finheat.output.plots import convergence_figure
+    from finheat.output.report import write_report
+
+    sections = summary_sections(result, display)
+    accuracy = sections.pop("Accuracy")
+    if len(result.convergence) > 1:
+        accuracy.append(Picture(convergence_figure(result), "The estimated error on each mesh."))
+    write_report(
+        path,
+        result.case.source.name if result.case.source else "Result",
+        {
+            "": [title_of(result, named=False)],
+            "Warnings": [Bullets(result.warnings)] if result.warnings else [],
+            "Results": flat_parts(sections),
+            "Pictures": pictures,
+            "Accuracy": accuracy,
+            "Assumptions": [Bullets(_assumptions(result))],
+            "Inputs": [
+                "The case as it was solved. Bare numbers are SI.",
+                Code(tomli_w.dumps(case_data(result.case))),
+            ],
+        },
+    )
+
+
+def _assumptions(result: Result) -> list[str]:
+    state = "The state is steady." if result.history is None else "The state changes in time."
+    found = [state, "Heat flows in the solid by Fourier's law."]
+    if result.model in _MODELS:
+        found.append(_MODELS[result.model])
+    if result.field is not None and result.field.mirrors:
+        found.append(
+            f"By symmetry, 1/{2 ** len(result.field.mirrors)} of the body was solved; figures are of all."
+        )
+    if "radiated_heat_rate" in result.details:
+        found.append("Radiating surfaces are grey, and see only the surroundings.")
+    return [*found, "The error estimate covers the numerical error, not that of the model or of its inputs."]

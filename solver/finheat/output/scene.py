@@ -1,0 +1,121 @@
+"""A solid's surfaces, cuts and slices, with PyVista."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyvista
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
+
+from finheat.arrays import Floats
+from finheat.field import Field
+from finheat.output.colouring import Colouring
+from finheat.output.flat import Sheet
+from finheat.output.grid import field_grid
+from finheat.output.whole import hot_spot
+
+# From the body to the camera, with z up. A cut takes away what lies on the camera's side.
+EYE = np.array([0.62, -1.0, 0.6])
+
+
+class Plane(NamedTuple):
+    axis: int
+    position: float  # m
+
+
+class Scene:
+    """The body is scaled to a size of one, since VTK's absolute tolerances would swallow a transistor."""
+
+    def __init__(self, field: Field, colouring: Colouring, revolve: bool) -> None:
+        grid = field_grid(field, revolve)
+        points = np.array(grid.points)
+        self.low, self.high = points.min(axis=0), points.max(axis=0)
+        self.size = float((self.high - self.low).max())
+        self.hot_spot = hot_spot(points, np.asarray(grid["temperature"]))
+        grid.points = (points - self.low) / self.size
+        values = colouring.values(np.asarray(grid["temperature"]), np.asarray(grid["heat_flux"]))
+        grid.point_data.clear()
+        grid.field_data.clear()
+        grid.point_data["values"] = values
+        self.grid = grid
+
+    def surfaces(self, cuts: list[Plane]) -> tuple[Any, Any]:
+        """The faces that are left when the corner in front of all `cuts` is taken away, and their edges."""
+        smoothing = 3 if self.grid.n_cells < 300 else 2 if self.grid.n_cells < 5000 else 1
+        faces, edges = [], []
+        for region in self._regions():
+            rest = _skin(region, smoothing)
+            creases = _edges(rest)
+            for cut in cuts:
+                faces.append(self._side(rest, cut, front=False))
+                edges.append(self._side(creases, cut, front=False))
+                rest, creases = self._side(rest, cut, front=True), self._side(creases, cut, front=True)
+                cap = self._slice(region, cut)
+                for other in cuts:
+                    cap = cap if other is cut else self._side(cap, other, front=True)
+                faces.append(cap)
+                edges.append(_edges(cap))
+            if not cuts:
+                faces.append(rest)
+                edges.append(creases)
+        return _joined(faces), _joined(edges)
+
+    def section(self, plane: Plane) -> tuple[Any, Any]:
+        slices = [self._slice(region, plane) for region in self._regions()]
+        return _joined(slices), _joined([_edges(part) for part in slices])
+
+    def sheet(self, plane: Plane) -> Sheet | None:
+        """The slice in the plane's two coordinates, or None if it misses the body."""
+        faces, edges = self.section(plane)
+        if not faces.n_cells:
+            return None
+        faces = faces.triangulate()
+        points, ends = (
+            np.delete(self.low + self.size * np.asarray(part.points), plane.axis, 1)
+            for part in (faces, edges)
+        )
+        outlines = ends[edges.lines.reshape(-1, 3)[:, 1:]]
+        return Sheet(
+            points, faces.regular_faces, np.asarray(faces["values"]), np.asarray(faces["region"]), outlines
+        )
+
+    def _regions(self) -> list[Any]:
+        """Cut one by one, regions keep their jumps: a cutter would merge their coincident points."""
+        region = np.asarray(self.grid["region"])
+        return [self.grid.extract_cells(np.flatnonzero(region == index)) for index in np.unique(region)]
+
+    def _origin(self, plane: Plane) -> Floats:
+        """A plane in the very faces of cells would cut them raggedly, so it is moved a hair inward."""
+        extent = (self.high - self.low)[plane.axis]
+        share = (plane.position - self.low[plane.axis]) / extent
+        share += -1e-5 if share > 0.75 else 1e-5
+        return np.eye(3)[plane.axis] * share * extent / self.size
+
+    def _slice(self, grid: Any, plane: Plane) -> Any:
+        return grid.slice(np.eye(3)[plane.axis], origin=self._origin(plane), generate_triangles=True)
+
+    def _side(self, surface: Any, plane: Plane, front: bool) -> Any:
+        if not surface.n_cells:
+            return surface
+        normal = np.eye(3)[plane.axis] * np.sign(EYE[plane.axis])
+        return surface.clip(normal, origin=self._origin(plane), invert=not front)
+
+
+def _skin(grid: Any, smoothing: int) -> Any:
+    """The outer faces, each curved one cut up more finely as `smoothing` grows."""
+    skin = vtkDataSetSurfaceFilter()
+    skin.SetInputData(grid)
+    skin.SetNonlinearSubdivisionLevel(smoothing)
+    skin.Update()
+    return pyvista.wrap(skin.GetOutput())
+
+
+def _edges(surface: Any) -> Any:
+    if not surface.n_cells:
+        return surface
+    merged = surface.clean(tolerance=1e-9)
+    return merged.extract_feature_edges(40, non_manifold_edges=False, manifold_edges=False, clear_data=True)
+
+
+def _joined(parts: list[Any]) -> Any:
+    first, *others = [part for part in parts if part.n_cells] or [pyvista.PolyData()]
+    return first.append_polydata(*others) if others else first
