@@ -67,5 +67,5 @@ def colouring_of(field: Field, show: str, display: Display) -> Colouring:
     margin = 0.5 if np.ptp(shown) < 1e-11 else 0.0
     limits = (float(shown.min() - margin), float(shown.max() + margin))
     # Inferno's black end would hide the shape of the cold parts.
-    colours = ListedColormap(colormaps["inferno"](np.linspace(0.15, 0.97, 256)))
+    colours = ListedColormap(colormaps["inferno"](np.linspace(0.24, 0.97, 256)))
     return Colouring(show, "Temperature", unit, limits, colours, names)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from finheat.errors import InputError
-from finheat.output.quantities import DIFFERENCE, PERCENT, TEMPERATURE
+from finheat.output.quantities import DIFFERENCE, PERCENT, SHARE, TEMPERATURE
 from finheat.result import Result
 
 _FOOT, _INCH, _POUND, _BTU, _RANKINE = 0.3048, 0.0254, 0.45359237, 1055.05585262, 5 / 9
@@ -25,7 +25,7 @@ class Unit(NamedTuple):
         return f"{label} ({self.name})" if self.name else label
 
 
-_KELVIN = {DIFFERENCE: Unit("K"), PERCENT: Unit("%", 0.01)}
+_KELVIN = {DIFFERENCE: Unit("K"), PERCENT: Unit("%", 0.01), SHARE: Unit("%", 0.01)}
 _SYSTEMS = {
     "K": _KELVIN,
     "C": _KELVIN | {TEMPERATURE: Unit("°C", 1.0, 273.15)},
@@ -48,6 +48,7 @@ _SYSTEMS = {
         "kg": Unit("lb", _POUND),
         "m/s": Unit("ft/min", _FOOT / 60),
         "m³/s": Unit("ft³/min", _FOOT**3 / 60),
+        "K/µW": Unit("°F/µW", _RANKINE),
         "Pa": Unit("inH2O", 249.0889),
     },
 }
@@ -61,6 +62,7 @@ class Display:
     per: str = ""
     error: float = 1e-6  # relative
     resolution: float = 1e-3  # K
+    heat_error: float = 0.0  # W
 
     @classmethod
     def of(cls, result: Result, units: str = "C") -> "Display":
@@ -104,11 +106,8 @@ class Display:
             return f"{shown:z.{_place(self.resolution)}f}"
         if not shown or not math.isfinite(shown) or si in ("m²", "m³"):
             return f"{shown:z.5g}"
-        digits = min(
-            max(_place(self.error * abs(shown) / 10 ** math.floor(math.log10(abs(shown)))) + 1, 2), 7
-        )
-        text = f"{shown:#.{digits}g}"
-        return f"{float(text):.0f}" if 1 <= abs(shown) < 1e7 and "e" in text else text.rstrip(".")
+        error = max(self.error, self.heat_error / abs(value)) if si == "W" else self.error
+        return _significant(shown, error)
 
     def text(self, value: Any, si: str) -> str:
         """A value, or the coordinates of a point, with its unit."""
@@ -127,6 +126,13 @@ def moment(result: Result, display: Display) -> str:
     end = result.history["time"][-1]
     unit = display.unit("s", end)
     return f"t = {unit.of(end):.6g} {unit.name}"
+
+
+def _significant(value: float, error: float) -> str:
+    """Two to seven digits, as the relative error allows."""
+    mantissa = abs(value) / 10 ** math.floor(math.log10(abs(value)))
+    text = f"{value:#.{min(max(_place(max(error, 1e-6) * mantissa) + 1, 2), 7)}g}"
+    return f"{float(text):.0f}" if 1 <= abs(value) < 1e5 and "e" in text else text.rstrip(".")
 
 
 def _place(error: float) -> int:

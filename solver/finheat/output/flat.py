@@ -59,7 +59,7 @@ def sheet_figure(
     stretched = not 1 / _SLENDEREST <= ratio <= _SLENDEREST
     shape = (0.3 if ratio < 1 else 2.5) if stretched else ratio
     wide = shape < 0.5
-    size = (8.0, 1.9 + 7 * shape) if wide else (2.6 + 4.8 / max(shape, 1), 1.0 + 4.8 * min(shape, 1))
+    size = (8.0, 1.7 + 6.6 * shape) if wide else (2.6 + 4.8 / max(shape, 1), 1.0 + 4.8 * min(shape, 1))
     figure, axes = new_figure(size=(max(size[0], 4.8), size[1]))
     x, y = length.of(sheet.points).T
     low, high = colouring.limits

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 TEMPERATURE = "K"
 DIFFERENCE = "ΔK"
-PERCENT = "%"  # a fraction that is shown in per cent
+PERCENT = "%"  # a relative error, shown in per cent with its sign
+SHARE = "share"  # a fraction, shown in per cent
 
 
 class Quantity(NamedTuple):
@@ -25,6 +26,32 @@ _KNOWN = {
     "entropy_generation_conduction": Quantity("Entropy made by conduction", "W/K"),
     "entropy_generation_surface": Quantity("Entropy made at the surface", "W/K"),
     "exergy_delivered": Quantity("Exergy delivered", "W"),
+    # Transients
+    "peak_temperature": Quantity("Highest temperature at any time", TEMPERATURE),
+    "boundary_energy": Quantity("Energy in through boundaries", "J"),
+    "steps": Quantity("Time steps"),
+    "time_to_reach": Quantity("Time to reach the given temperature", "s"),
+    "time_to_reach_error": Quantity("Error of the times to reach", "s"),
+    "max_biot": Quantity("Highest Biot number"),
+    "biot_limit_time": Quantity("Time at which Bi passes 0.1", "s"),
+    "fourier": Quantity("Fourier number"),
+    # Arrays, networks and cooling
+    "h": Quantity("Coefficient h", "W/(m² K)"),
+    "outer_h": Quantity("Coefficient h on outer faces", "W/(m² K)"),
+    "h_effective": Quantity("Effective h of the wall", "W/(m² K)"),
+    "overall_coefficient": Quantity("Overall coefficient U", "W/(m² K)"),
+    "overall_conductance": Quantity("Overall conductance UA", "W/K"),
+    "fins_heat_rate": Quantity("Heat rate of all fins", "W"),
+    "bare_heat_rate": Quantity("Heat rate of the bare wall", "W"),
+    "reynolds": Quantity("Reynolds number"),
+    "rayleigh": Quantity("Rayleigh number"),
+    "resistances": Quantity("Resistances", "K/W"),
+    # Devices
+    "kelvin_per_microwatt": Quantity("Peak rise over power", "K/µW"),
+    "heat_shares": Quantity("Where the heat leaves", SHARE),
+    "root_depression": Quantity("Root depression", DIFFERENCE),
+    "schmidt_radius": Quantity("Schmidt's equivalent radius", "m"),
+    "schmidt_efficiency": Quantity("Schmidt's efficiency"),
 }
 
 # Any other key takes the unit of its longest ending that is listed here.

@@ -92,7 +92,7 @@ def _plotter(surfaces: tuple[Any, Any], colouring: Colouring, **options: Any) ->
         diffuse=0.5,
     )
     if edges.n_cells:
-        plotter.add_mesh(edges, color="#202020", line_width=1.5, lighting=False)
+        plotter.add_mesh(edges, color="#202020", line_width=2, lighting=False)
     plotter.enable_parallel_projection()
     return plotter
 
@@ -116,7 +116,10 @@ def _render_apart(job: tuple[Any, ...]) -> bytes:
 def _render(
     path: str, surfaces: tuple[Any, Any], colouring: Colouring, box: Floats, height: float, pixels: list[int]
 ) -> None:
-    plotter = _plotter(surfaces, colouring, off_screen=True, window_size=pixels)
+    faces, edges = surfaces
+    if edges.n_cells:  # lifted toward the camera, or the faces that they lie in would swallow them
+        edges.points = edges.points + 1e-3 * EYE
+    plotter = _plotter((faces, edges), colouring, off_screen=True, window_size=pixels)
     plotter.camera_position = [box / 2 + 4 * EYE, box / 2, (0, 0, 1)]
     plotter.camera.parallel_scale = height / 2
     plotter.camera.clipping_range = (3.0, 8.0)

@@ -85,13 +85,13 @@ class Solid:
             raise error.within(option) from None
         low, high, slack = self.scene.low[axis], self.scene.high[axis], 1e-9 * self.scene.size
         if not low - slack <= at <= high + slack:
-            span = f"{self.length.of(low):.4g} to {self.length.of(high):.4g} {self.length.name}"
+            span = f"{self._place(low)} to {self._place(high)}"
             raise InputError(f"misses the body, whose {name} runs from {span}", option)
         return Plane(axis, at)
 
+    def _place(self, position: float) -> str:
+        return f"{round(self.length.of(position), 6):z.4g} {self.length.name}"
+
     def _title(self, kind: str, planes: list[Plane]) -> str:
-        places = [
-            f"{'xyz'[axis]} = {round(self.length.of(position), 6):z.4g} {self.length.name}"
-            for axis, position in sorted(planes)
-        ]
+        places = [f"{'xyz'[axis]} = {self._place(position)}" for axis, position in sorted(planes)]
         return "; ".join(filter(None, [f"{kind} at {' and '.join(places)}" if planes else "", self.moment]))

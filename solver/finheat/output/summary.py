@@ -1,6 +1,7 @@
 """A result in a screenful, as text or as HTML."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from finheat.output.display import Display, moment
@@ -52,6 +53,8 @@ def summary_sections(result: Result, display: Display) -> dict[str, list[Part]]:
     """The figures, then a table for each group of them, then how far they can be trusted."""
     details = plain(result.details)
     shortcuts = details.pop("shortcuts", None)
+    details.pop("time", None)  # a note gives it
+    reach_error = details.pop("time_to_reach_error", None)
     figures = {key: getattr(result, key) for key in _FIGURES} | details
     notes: list[Part] = [_PER[result.per]] if result.per in _PER else []
     if result.history is not None:
@@ -63,10 +66,11 @@ def summary_sections(result: Result, display: Display) -> dict[str, list[Part]]:
     for entry in groups["boundaries"].values():
         if abs(entry["heat_rate"] or 0.0) < 1e-12 * largest:  # round-off
             entry["heat_rate"] = 0.0
-    sections |= dict(_groups(groups | details, display))
+    sections |= dict(_groups(groups, replace(display, heat_error=result.heat_rate_error or 0.0)))
+    sections |= dict(_groups(details, display))
     if shortcuts:
         sections["Simpler estimates"] = [_shortcuts(shortcuts, display)]
-    return sections | {"Accuracy": [_accuracy(result, display)]}
+    return sections | {"Accuracy": [_accuracy(result, display, reach_error)]}
 
 
 def _is_group(value: Any) -> bool:
@@ -79,12 +83,12 @@ def _listing(figures: Mapping[str, Any], display: Display, unit: str = "") -> Ta
     """Labels and values. In a group with a `unit` of its own, such as resistances, the keys are names."""
     rows = []
     for key, value in figures.items():
-        if value is None or value == [] or _is_group(value):
+        if (value is None and unit != "s") or value == [] or _is_group(value):
             continue
         label, own = quantity_of(key)
         many = isinstance(value, list) and len(value) > 8
         text = f"{len(value)} values (see --json)" if many else display.text(value, unit or own)
-        rows.append([key if unit else label, text])
+        rows.append([key if unit else label, "not reached" if value is None else text])
     return Table((), rows, left=2)
 
 
@@ -144,13 +148,15 @@ def _shortcuts(shortcuts: Sequence[Mapping[str, Any]], display: Display) -> Tabl
     return Table(["Simpler estimates", "Figure", "Value", "Error"], rows, left=2)
 
 
-def _accuracy(result: Result, display: Display) -> Table:
+def _accuracy(result: Result, display: Display, reach_error: float | None) -> Table:
     verdict = "met" if result.tolerance_met else "NOT MET"
     estimate = f"{result.error_estimate:.1e} of the {result.headline.replace('_', ' ')}"
     rows = [["Error estimate", f"{estimate} (tolerance {result.tolerance:.2g}: {verdict})"]]
     if result.temperature_error is not None:
         unit = display.unit(DIFFERENCE)
         rows.append(["Temperatures", f"within {unit.of(result.temperature_error):.1e} {unit.name}"])
+    if reach_error is not None:
+        rows.append(["Times to reach", f"within {reach_error:.1e} s"])
     return Table((), [*rows, ["Energy balance", f"{result.energy_balance:.1e} of the throughput"]], left=2)
 
 

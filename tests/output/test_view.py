@@ -1,0 +1,86 @@
+"""Pictures."""
+
+import subprocess
+import warnings
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from finheat.errors import InputError
+from finheat.output import render
+
+
+def labels(figure):
+    return {text for axes in figure.axes for text in (axes.get_xlabel(), axes.get_ylabel(), axes.get_title())}
+
+
+def test_a_profile_is_drawn_in_the_chosen_units(fin, tmp_path):
+    figure = fin.plot(tmp_path / "a.png", units="US")
+    x, temperature = figure.axes[0].lines[0].get_data()
+    assert (x[-1], temperature[0]) == pytest.approx((35 / 25.4, 185))
+    assert {"x (in)", "Temperature (°F)"} <= labels(figure)
+
+
+def test_the_flux_through_a_pipes_layers_carries_its_heat(example, tmp_path):
+    result = example("layered-pipe")
+    radius, flux = result.plot(tmp_path / "a.svg", show="heat_flux").axes[0].lines[0].get_data()
+    assert 2e-3 * np.pi * radius * flux == pytest.approx(result.boundaries["inner"].heat_rate, rel=1e-2)
+
+
+def test_a_section_is_drawn_to_scale(pin, tmp_path):
+    figure = pin.plot(tmp_path / "a.png")
+    assert {"x (mm)", "r (mm)", "Temperature (°C)"} <= labels(figure)
+    assert figure.axes[0].dataLim.bounds == pytest.approx((0, 0, 24, 4))
+
+
+def test_a_slice_of_a_nanometre_body_holds_its_values(stack, tmp_path):
+    figure = stack.plot(tmp_path / "a.png", slice="z=3 nm", units="K")
+    assert {"Slice at z = 3 nm", "x (nm)", "y (nm)"} <= labels(figure)
+    assert np.asarray(figure.axes[0].collections[0].get_array()) == pytest.approx(303, abs=1e-3)
+
+
+def test_a_slice_goes_through_the_hot_spot(stack, tmp_path):
+    assert "Slice at z = 20 nm" in labels(stack.plot(tmp_path / "a.png", slice="z"))
+
+
+def test_names_are_not_taken_for_formulas(stack, tmp_path):
+    figure = stack.plot(tmp_path / "a.png", show="regions", slice="y")
+    assert [text.get_text() for text in figure.legends[0].texts] == ["基板", r"<b>\$cap_\$"]
+
+
+def test_a_solid_fills_its_picture(stack, tmp_path):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = stack.plot(tmp_path / "a.png")
+    if any("rendering failed" in str(warning.message) for warning in caught):
+        pytest.skip("no OpenGL")
+    image = figure.axes[0].images[0].get_array()[..., :3]
+    assert 0.5 < (image.min(axis=2) < 0.9).mean() < 0.95
+
+
+def test_a_crash_of_the_renderer_gives_a_slice(stack, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        render.subprocess, "run", lambda command, **_: subprocess.CompletedProcess(command, -11)
+    )
+    with pytest.warns(UserWarning, match="a slice is drawn instead"):
+        stack.plot(tmp_path / "a.png")
+    assert imread(tmp_path / "a.png").std() > 0.1
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("fin", {"slice": "y"}, "3D"),
+        ("fin", {"show": "history"}, "no history"),
+        ("fin", {"unit": "K"}, "did you mean 'units'"),
+        ("fin", {"units": "F"}, "C, K or US"),
+        ("stack", {"slice": "z=1 mm"}, "runs from 0 nm to 20 nm"),
+        ("stack", {"clip": "w"}, "x, y or z"),
+        ("stack", {"regions": ["lid"]}, "unknown region"),
+        ("stack", {"revolve": True}, "axisymmetric"),
+    ],
+)
+def test_an_option_that_cannot_apply_is_refused(name, options, message, request, tmp_path):
+    with pytest.raises(InputError, match=message):
+        request.getfixturevalue(name).plot(tmp_path / "a.png", **options)
