@@ -1,0 +1,99 @@
+"""What `verify --out` writes: JSON, CSV, plots and a report."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from finheat.output.files import write_csv, write_json
+from finheat.output.report import Bullets, Picture, Table, write_report
+from finheat.output.style import COLOURS, new_figure, save_figure
+from finheat.output.verify import LEGEND, outcomes_data, outcomes_table, reasons, tally
+from finheat.studies.verify.outcome import Comparison, Outcome
+
+_RULE = (
+    "A benchmark passes if the solver meets its own tolerance, and each true error is within the benchmark's "
+    "tolerance and within the solver's estimate plus the uncertainty of the reference."
+)
+_CAPTIONS = {
+    "convergence": "Errors under uniform refinement. Each dashed line has the theoretical slope.",
+    "estimates": "Estimates are safe on or above the diagonal. A hollow mark is an error too small for its "
+    "reference to resolve, and stands at the reference's uncertainty.",
+}
+_REFINED = {"cells": "Cells along each axis", "steps": "Time steps"}
+_MEASURES = {"relative": ("Heat rates and efficiencies", "relative"), "kelvin": ("Temperatures", "K")}
+
+
+def save_outcomes(outcomes: Sequence[Outcome], folder: Path) -> None:
+    write_json(folder / "verify.json", outcomes_data(outcomes))
+    columns = [entry.name for entry in fields(Comparison)]
+    rows = [
+        (outcome.name, outcome.verdict, outcome.engine, *cells, outcome.reason, outcome.source)
+        for outcome in outcomes
+        for cells in [*map(astuple, outcome.figures)] or [(None,) * len(columns)]
+    ]
+    write_csv(folder / "verify.csv", ["name", "verdict", "engine", *columns, "reason", "source"], rows)
+    pictures = []
+    for name, figure in (("convergence", _convergence(outcomes)), ("estimates", _estimates(outcomes))):
+        path = folder / f"{name}.png"
+        if figure is None:
+            path.unlink(missing_ok=True)  # an earlier run's plot would pass for this one's
+        else:
+            save_figure(figure, path)
+            pictures.append(Picture(path, _CAPTIONS[name]))
+    sources = Table(("benchmark", "reference"), [(entry.name, entry.source) for entry in outcomes], left=2)
+    sections: dict[str, list[Any]] = {
+        "Verdict": [tally(outcomes), _RULE, *([Bullets(reasons(outcomes))] if reasons(outcomes) else [])],
+        "Convergence": pictures,
+        "Results": [LEGEND, outcomes_table(outcomes, indent="\u2003")],
+        "Sources": [sources],
+    }
+    write_report(folder / "report.html", "Verification of finheat", sections)
+
+
+def _convergence(outcomes: Sequence[Outcome]) -> Figure | None:
+    studies = [(outcome, outcome.convergence) for outcome in outcomes if outcome.convergence]
+    kinds = list(dict.fromkeys(study.of for _, study in studies))
+    if not kinds:
+        return None
+    figure, grid = new_figure(len(kinds), size=(9.0, 3.8 * len(kinds)), squeeze=False)
+    for axes, kind in zip(grid[:, 0], kinds, strict=True):
+        shown = [(outcome, study) for outcome, study in studies if study.of == kind]
+        for index, (outcome, study) in enumerate(shown):
+            order, counts = outcome.figures[0], np.array(study.counts)
+            label = f"{outcome.name.split('/')[-1]}: {order.value:.2f} ({order.reference:g})"
+            colour, marker = COLOURS[index % len(COLOURS)], "os^"[index // len(COLOURS) % 3]
+            axes.loglog(counts, study.errors, marker, color=colour, label=label)
+            slope = study.errors[-1] * (counts[-1] / counts) ** order.reference
+            axes.loglog(counts, slope, "--", color=colour, linewidth=0.9)
+        ticks = sorted({count for _, study in shown for count in study.counts})
+        axes.set_xticks(ticks, map(str, ticks))
+        axes.set_xticks([], minor=True)
+        axes.set(xlabel=_REFINED[kind], ylabel="Relative error")
+        axes.legend(title="Observed order (theory)", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return figure
+
+
+def _estimates(outcomes: Sequence[Outcome]) -> Figure | None:
+    estimated = [entry for outcome in outcomes for entry in outcome.figures if entry.estimate]
+    measures = [measure for measure in _MEASURES if any(entry.measure == measure for entry in estimated)]
+    if not measures:
+        return None
+    figure, grid = new_figure(1, len(measures), size=(4.5 * len(measures), 4.3), squeeze=False)
+    for axes, measure in zip(grid[0], measures, strict=True):
+        rows = [
+            (each.error, each.uncertainty, each.estimate) for each in estimated if each.measure == measure
+        ]
+        error, uncertainty, estimate = np.array(rows).T
+        true = np.fmax(error, uncertainty)
+        fills = np.where(error > uncertainty, COLOURS[0], "none")
+        axes.scatter(true, estimate, s=22, facecolors=fills, edgecolors=COLOURS[0])
+        limits = np.nanmin([true, estimate]) / 5, np.nanmax([true, estimate]) * 5
+        axes.loglog(limits, limits, color="0.4", linewidth=0.9)
+        title, unit = _MEASURES[measure]
+        axes.set(title=title, xlabel=f"True error ({unit})", ylabel=f"Estimated error ({unit})")
+        axes.set(xlim=limits, ylim=limits)
+    return figure

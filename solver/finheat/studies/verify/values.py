@@ -1,0 +1,77 @@
+"""Solve a benchmark as a user would, and set its figures beside their references."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from finheat.api import solve
+from finheat.case import Expression
+from finheat.result import Result
+from finheat.studies.verify.benchmarks import Benchmark
+from finheat.studies.verify.outcome import Comparison, Outcome
+
+_ROUND_OFF = 1e-14  # the least relative uncertainty of any reference
+
+
+def check_values(benchmark: Benchmark, engine: str | None) -> Outcome:
+    result = solve(benchmark.posed(engine=engine))
+    unmet = f"the solver stopped at an estimate of {result.error_estimate:.1e}, short of its tolerance"
+    figures = tuple(_compare(benchmark, result, figure) for figure in benchmark.expect)
+    return Outcome(
+        benchmark.name,
+        benchmark.source,
+        result.engine,
+        figures,
+        remark=None if result.tolerance_met else unmet,
+    )
+
+
+def value_and_reference(benchmark: Benchmark, result: Result, figure: str) -> tuple[float, float]:
+    """`figure` is a path in `solve --json`, such as "boundaries/outer/heat_rate"."""
+    value: Any = result.to_dict()
+    for key in figure.split("/"):
+        value = value[key]
+    return float(value), _reference(benchmark, result, figure)
+
+
+def solution_at(benchmark: Benchmark, variables: Mapping[str, Any]) -> Any:
+    return Expression(benchmark.solution)(variables)
+
+
+def _compare(benchmark: Benchmark, result: Result, figure: str) -> Comparison:
+    value, reference = value_and_reference(benchmark, result, figure)
+    if figure.startswith("probes/") or figure.endswith("temperature"):
+        measure, scale, estimate = "kelvin", 1.0, result.temperature_error
+    else:  # heat rates have an estimate only where they are the headline figure
+        measure, scale = "relative", abs(reference)
+        estimate = result.error_estimate if result.headline == "heat_rate" else None
+    uncertainty = benchmark.uncertainty.get(measure, 0.0) + _ROUND_OFF * abs(reference) / scale
+    error, tolerance = abs(value - reference) / scale, benchmark.tolerance[measure]
+    return Comparison(figure, value, reference, measure, error, tolerance, estimate, uncertainty)
+
+
+def _reference(benchmark: Benchmark, result: Result, figure: str) -> float:
+    given = benchmark.expect[figure]
+    if given == "SOLUTION":
+        point = result.case.probe_points()[figure.removeprefix("probes/")]
+        time = result.case.time.end if result.case.time else 0.0
+        return float(solution_at(benchmark, {**dict(zip("xyz", point, strict=False)), "t": time}))
+    if isinstance(given, str):
+        return float(Expression(given)({}))
+    return _exact(benchmark.exact, **given) if isinstance(given, Mapping) else float(given)
+
+
+def _exact(
+    call: Mapping[str, Any],
+    take: str = "",
+    at: list[float] | None = None,
+    offset: float = 0.0,
+    scale: float = 1.0,
+    **more: Any,
+) -> float:
+    """offset + scale × a function of `finheat.exact`, or the attribute `take` of its answer, `at` a point."""
+    from finheat import exact
+
+    arguments = {**call, **more}
+    answer = getattr(exact, arguments.pop("function"))(**arguments)
+    answer = getattr(answer, take) if take else answer
+    return offset + scale * float(answer if at is None else answer(*at))
