@@ -1,12 +1,14 @@
 """Dispatch to a command, and turn its failures into a message and an exit status."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from finheat._version import __version__
 from finheat.errors import InputError, SolveError
+from finheat.parallel import rank_and_size
 
 # Each command is the module of its name, with `add_arguments(parser)` and `run(arguments) -> int`.
 COMMANDS = {
@@ -26,13 +28,33 @@ COMMANDS = {
 def main(words: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 if a solve or a verification failed, and 2 for bad input."""
     words = list(sys.argv[1:] if words is None else words)
+    if rank_and_size()[1] > 1:
+        from finheat.cli.ranks import run_together
+
+        return run_together(lambda: _run(words))
+    status, message = _run(words)
+    print(message, file=sys.stderr, end="")
+    return status
+
+
+def _run(words: list[str]) -> tuple[int, str]:
+    """The exit status, and the message for a failure."""
     arguments = _parser(words).parse_args(words)
     try:
-        return arguments.run(arguments)
+        status = arguments.run(arguments)
+        sys.stdout.flush()
     except InputError as error:
-        return _fail(str(error), 2)
+        return 2, f"finheat: error: {error}\n"
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0, ""
     except (SolveError, OSError) as error:
-        return _fail(str(error), 1)
+        return 1, f"finheat: error: {error}\n"
+    except MemoryError:
+        return 1, "finheat: error: out of memory; loosen the tolerance, or lower FINHEAT_MAX_UNKNOWNS\n"
+    except KeyboardInterrupt:
+        return 130, "finheat: interrupted\n"
+    return status, ""
 
 
 def _parser(words: list[str]) -> argparse.ArgumentParser:
@@ -48,8 +70,3 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
-
-
-def _fail(message: str, status: int) -> int:
-    print(f"finheat: error: {message}", file=sys.stderr)
-    return status

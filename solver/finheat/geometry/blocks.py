@@ -70,7 +70,9 @@ def _paint(blocks: Blocks) -> tuple[tuple[Floats, ...], Ints, tuple[str, ...]]:
         stations.append(kept)
         indices.append(np.searchsorted(kept, along, side="right") - 1)
     boxes = [len(along) - 1 for along in stations]
-    enforce("unknowns", 4 * int(np.prod(boxes, dtype=float)), "the coarsest grid through these blocks")
+    enforce(
+        "unknowns", 4 * int(np.prod(boxes, dtype=float)), "unknowns on the coarsest grid through these blocks"
+    )
     names = tuple(dict.fromkeys(block.region for block in blocks.block))
     region = np.full(boxes, VOID)
     for number, block in enumerate(blocks.block):
@@ -139,8 +141,13 @@ def _singularities(case: Case, grid: Grid) -> tuple[Floats, ...]:
     conductivity = np.array([*by_region, 0.0])[grid.region]
     film = np.array([*(typical.film(case.boundary.get(name)) for name in grid.face_names), 0.0])[grid.face]
     size = max(np.ptp(along) for along in grid.stations)
-    stiff = film * size > 10 * conductivity
-    return tuple(station_exponents(conductivity, grid.region, grid.face, stiff, bool(case.interface)))
+
+    def exponents(stiff: np.ndarray) -> list[Floats]:
+        return station_exponents(conductivity, grid.region, grid.face, stiff, bool(case.interface))
+
+    # A strong film holds its face only on lengths over k/h, so the singularity that it makes fades.
+    pairs = zip(exponents(np.isinf(film)), exponents(film * size > 10 * conductivity), strict=True)
+    return tuple(np.minimum(held, np.maximum(filmed, 0.5)) for held, filmed in pairs)
 
 
 def _radiates_on_itself(case: Case, grid: Grid) -> bool:

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from finheat.limits import enforce
 VOID = -1
 GRADING = 0.2  # the share of a cell that is cut off toward a singular edge
 DEGREES = {1: 8, 2: 4, 3: 3}
-# Below this share of its own coordinate, round-off would distort a cell.
+# Below this share of its own coordinate, or of its box, round-off would swamp a cell.
 _THINNEST = 1e-11
+_DEEPEST = 1e-3  # the thinnest piece of a slab that one refinement makes
 
 
 @dataclass(frozen=True)
@@ -74,19 +76,26 @@ class Grid:
         for axis, line in enumerate(self.lines):
             slab_errors = np.bincount(self._cells[:, axis], errors[:, axis], len(line) - 1)
             costs = np.bincount(self._cells[:, axis], minlength=len(line) - 1)
-            for i in np.flatnonzero((slab_errors > 0) & _divisible(line[:-1], line[1:])):
-                queue.append((-slab_errors[i] / costs[i], costs[i], axis, line[i], line[i + 1]))
+            floors = _THINNEST * (abs(line[1:]) + np.diff(self.stations[axis])[self._boxes[axis]])
+            for i in np.flatnonzero((slab_errors > 0) & (np.diff(line) > floors)):
+                floor = max(floors[i], _DEEPEST * (line[i + 1] - line[i]))
+                queue.append((-slab_errors[i] / costs[i], costs[i], axis, line[i], line[i + 1], floor))
         heapq.heapify(queue)
-        surplus = -(1 - reduction) * sum(priority * cost for priority, cost, *_ in queue)
+        left = -sum(priority * cost for priority, cost, *_ in queue)
+        goal, beyond_reach = reduction * left, 0.0
         added: list[list[float]] = [[] for _ in self.lines]
-        while queue and surplus > 0:
-            priority, cost, axis, low, high = heapq.heappop(queue)
+        # Once most of the error lies in pieces too thin to split this time, more lines elsewhere are wasted.
+        while queue and left > max(goal - beyond_reach, beyond_reach / 4):
+            priority, cost, axis, low, high, floor = heapq.heappop(queue)
             points, shares = self._split(axis, low, high)
             added[axis] += points[1:-1]
-            surplus += priority * cost * (1 - sum(shares))
-            for start, stop, share in zip(points, points[1:], shares, strict=False):
-                if _divisible(start, stop):
-                    heapq.heappush(queue, (priority * share, cost, axis, start, stop))
+            left += priority * cost
+            for (start, stop), share in zip(pairwise(points), shares, strict=True):
+                if stop - start > floor:
+                    heapq.heappush(queue, (priority * share, cost, axis, start, stop, floor))
+                    left -= priority * share * cost
+                else:
+                    beyond_reach -= priority * share * cost
         if not any(added):
             return None
         return replace(self, lines=tuple(map(np.union1d, self.lines, added)))
@@ -96,7 +105,7 @@ class Grid:
         counts = [cells] * len(self.lines) if isinstance(cells, int) else list(cells)
         if len(counts) != len(self.lines):
             raise InputError(f"this model has {len(self.lines)} axes, not {len(counts)}", "solve.cells")
-        enforce("unknowns", int(np.prod(counts, dtype=float)), "the number of cells")
+        enforce("unknowns", int(np.prod(counts, dtype=float)), "cells")
         lines = []
         for stations, count in zip(self.stations, counts, strict=True):
             shares = np.maximum(np.rint(count * np.diff(stations) / np.ptp(stations)), 1).astype(int)
@@ -150,10 +159,6 @@ class Grid:
             labels[:, side] = np.where(outermost, face[self._boxes_of_cells], VOID)
         found = {name: Facets(*np.nonzero(labels == index)) for index, name in enumerate(self.face_names)}
         return {name: facets for name, facets in found.items() if len(facets.cell)}
-
-
-def _divisible(low: Floats | float, high: Floats | float) -> np.ndarray:
-    return np.asarray(high - low > _THINNEST * np.maximum(abs(low), abs(high)) + 1e-24)
 
 
 def graded(low: float, high: float, first: float = np.inf, last: float = np.inf) -> Floats:

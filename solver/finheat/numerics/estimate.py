@@ -11,7 +11,7 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.geometry.cells import Element, element, interpolation
-from finheat.numerics.reading import Reading
+from finheat.numerics.reading import Meter, Reading
 from finheat.numerics.system import State, System
 
 _SAFETY = 1.5
@@ -95,6 +95,24 @@ def energy_floor(headline: str, system: System, state: State, other: Floats, rea
     share = _share(energy, reading.span * reading.throughput)
     return Error(
         share * (_share(reading.throughput, _fin_scale(reading)) if headline == "fin" else 1), share, share
+    )
+
+
+def point_floor(headline: str, meter: Meter, excess: Floats, other: Floats, reading: Reading) -> Error:
+    """Two fields may cross right at a probe or a peak, so their distance all over its cell counts too.
+
+    A peak on a vertex is let off: vertices converge as fast as means do.
+    """
+    space, gap = meter.system.space, abs(excess - other)
+    probes = max((gap[dofs].max() for dofs, _ in meter.probes.values()), default=0.0)
+    cell, node = np.unravel_index(excess[space.dofs].argmax(), space.dofs.shape)
+    on_vertex = np.count_nonzero(space.element.vertex_weights[node]) == 1
+    settled = (
+        on_vertex and reading.peak <= excess.max() + ROUND_OFF * reading.span
+    ) or not meter.system.powered
+    peak = 0.0 if settled else gap[space.dofs[cell]].max()
+    return Error(
+        _share(peak, reading.span) * (headline == "rise"), 0.0, _share(max(peak, probes), reading.span)
     )
 
 

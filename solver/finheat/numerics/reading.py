@@ -43,7 +43,7 @@ class Meter:
         self.areas: dict[str, float] = {}
         for wall in system.walls:
             self.areas[wall.name] = self.areas.get(wall.name, 0.0) + wall.patch.integral(1.0)
-        self._probes = {name: self._place(name, point) for name, point in system.domain.probes.items()}
+        self.probes = {name: self._place(name, point) for name, point in system.domain.probes.items()}
 
     def read(self, state: State, between_nodes: bool = True) -> Reading:
         system, excess, bounds = self.system, state.excess, self.system.bounds
@@ -74,7 +74,7 @@ class Meter:
             region_means=dict(
                 zip(system.space.mesh.region_names, (sums / system.volumes).tolist(), strict=True)
             ),
-            probes={name: self.bounded(excess[dofs] @ basis) for name, (dofs, basis) in self._probes.items()},
+            probes={name: self.bounded(excess[dofs] @ basis) for name, (dofs, basis) in self.probes.items()},
             peak=peak,
             trough=trough,
             generated=generated,

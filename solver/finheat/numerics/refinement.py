@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from finheat.arrays import Floats
-from finheat.errors import InputError
+from finheat.errors import InputError, SolveError
 from finheat.geometry.contacts import bypasses
 from finheat.geometry.domain import Domain
 from finheat.geometry.mesh import Mesh
@@ -61,8 +61,8 @@ def refine(domain: Domain, engine: str, tolerance: float, solve: Solve) -> Refin
 def _passes(level: Level, tolerance: float, solve: Solve) -> tuple[Refined, Level]:
     passes: list[tuple[int, float]] = []
     spare, warnings, adaptive = _SPARE_PASSES, [], level.domain.case.solve.cells is None
+    solution = solve(level, tolerance)
     while True:
-        solution = solve(level, tolerance)
         error = solution.error
         passes.append((solution.system.space.size, error.headline))
         # Where heat rates are unbounded, only temperatures can be asked for.
@@ -83,13 +83,19 @@ def _passes(level: Level, tolerance: float, solve: Solve) -> tuple[Refined, Leve
         mesher = level.mesher.refined(solution.cell_errors, float(np.clip(reduction, 0.02, 0.6)))
         if mesher is None:
             break
+        finer = replace(level, mesher=mesher)
         try:
-            _enforce_size(replace(level, mesher=mesher))
+            _enforce_size(finer)
         except InputError as refusal:
             warnings.append(f"Refinement stopped early: {refusal}")
             break
-        level = replace(level, mesher=mesher)
-        del solution  # and its matrix
+        try:
+            solution, level = solve(finer, tolerance), finer
+        except SolveError as failure:
+            if level.domain.case.time:  # its recorded steps are now those of the failed run
+                raise
+            warnings.append(f"Refinement stopped early, because on a finer mesh {failure}.")
+            break
     return Refined(solution, passes, warnings), level
 
 
@@ -105,7 +111,7 @@ def _enforce_size(level: Level) -> None:
     mesh = level.mesher.mesh(1)
     dimension = mesh.shape.dimension
     per_cell = level.degree**dimension / (1 if mesh.shape.is_box else (1, 2, 6)[dimension - 1])
-    enforce("unknowns", int(len(mesh.region) * per_cell), "the mesh")
+    enforce("unknowns", int(len(mesh.region) * per_cell), "unknowns")
 
 
 def _released(level: Level, mesh: Mesh, pairs: set[frozenset[int]]) -> Floats:

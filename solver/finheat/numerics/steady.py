@@ -4,7 +4,15 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.engines import engine_class
-from finheat.numerics.estimate import ROUND_OFF, Error, distance, energy_floor, headline_of, indicators
+from finheat.numerics.estimate import (
+    ROUND_OFF,
+    Error,
+    distance,
+    energy_floor,
+    headline_of,
+    indicators,
+    point_floor,
+)
 from finheat.numerics.level import Level, Solution
 from finheat.numerics.newton import Converged, newton
 from finheat.numerics.reading import Meter, Reading
@@ -25,6 +33,7 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
     cell_errors, factor = level.weigh(indicators(system, state))
     error = distance(headline, reading, rough_reading, max(1 / factor, 1))
     error = (error | energy_floor(headline, system, state, lifted, reading)) * factor
+    error |= point_floor(headline, meter, state.excess, lifted, reading) * 0.5
     if level.domain.used:
         error, cell_errors = _with_quadrature(level, solved, reading, headline, error, cell_errors)
     unsolved = max(ROUND_OFF, reading.balance, solved.correction / reading.span if reading.span else 0.0)

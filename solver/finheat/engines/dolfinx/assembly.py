@@ -39,6 +39,7 @@ class Engine:
         self._share = slice(self._comm.rank, None, self._comm.size)
 
     def factor(self, jacobian: Jacobian) -> Solver:
+        PETSc.garbage_cleanup(self._comm)  # in parallel, dropped matrices are only freed by all at once
         matrix = assemble_matrix(self._form(jacobian))
         matrix.assemble()
         if jacobian.films:
