@@ -16,7 +16,7 @@ SHAPES = {
     "per metre": {"shape": "straight", "length": 0.03, "thickness": 0.002},
     "straight": {"shape": "straight", "length": 0.03, "thickness": 0.002, "width": 0.04},
     "pin": {"shape": "pin", "length": 0.03, "diameter": 0.004},
-    "section": {"shape": "section", "length": 0.03, "area": 1e-5, "perimeter": 0.02},
+    "section": {"shape": "section", "length": 0.03, "area": 1e-4, "perimeter": 0.05},
     "annular": {"shape": "annular", "inner_radius": 0.004, "outer_radius": 0.03, "thickness": 0.001},
 }
 LENGTH, H = "geometry.length", "boundary.surface.h"
@@ -139,7 +139,7 @@ def test_the_batch_is_within_its_estimate_of_the_exact_fin(tip, tolerance):
     result = sweep(case, vary, zipped=True, tolerance=tolerance)
     given = {key.rpartition(".")[2]: values for key, values in vary.items()}
     base = given.pop("temperature")
-    exact = radiating_fin(area=1e-5, perimeter=0.02, base_temperature=base, tip=tip, **given)
+    exact = radiating_fin(area=1e-4, perimeter=0.05, base_temperature=base, tip=tip, **given)
     assert engines(result).count("batch") >= 0.9 * count
     assert np.all(abs(result.heat_rate / exact.heat_rate - 1) <= result.error_estimate)
     assert np.all(result.error_estimate <= tolerance)
@@ -156,7 +156,7 @@ def test_the_batch_gives_the_figures_and_warnings_of_solve(shape):
     vary |= random_laws(random, count)
     result = sweep(fin(shape), vary, zipped=True)
     assert set(engines(result)) == {"batch"}
-    assert any(result.warnings)
+    assert any("1D model" in text for texts in result.warnings for text in texts)
     for point in range(count):
         single = solve(with_values(fin(shape), {key: values[point] for key, values in vary.items()}))
         for name in result.figures.keys() - {"error_estimate", "temperature_error"}:
@@ -164,6 +164,19 @@ def test_the_batch_gives_the_figures_and_warnings_of_solve(shape):
             assert result[name][point] == pytest.approx(getattr(single, name), rel=2e-6, abs=floor), name
         assert result.warnings[point] == single.warnings
         assert result.per == single.per
+
+
+def test_two_degrees_that_agree_by_chance_are_not_trusted():
+    """On this fin degrees 6 and 8 give the same tip temperature, and both are 0.02 K out."""
+    laws = {"h": 0.1241805672787318, "ambient": 106.6006229436118, "emissivity": 0.059175441429989345}
+    length, k, base = 0.4270730682555139, 1.1404254321120495, 1918.9585254968367
+    given = {f"boundary.surface.{name}": value for name, value in {**laws, "surroundings": 0.0}.items()}
+    case = fin("section", **given, material__conductivity=k, boundary__tip__adiabatic=True)
+    result = sweep(case, {LENGTH: [length], "boundary.base.temperature": [base]}, zipped=True)
+    sizes = {"length": length, "area": 1e-4, "perimeter": 0.05, "conductivity": k}
+    exact = radiating_fin(**sizes, **laws, surroundings=0, base_temperature=base, tip="adiabatic")
+    assert abs(result.tip_temperature - exact.tip_temperature) <= result.temperature_error <= 1e-6 * base
+    assert abs(result.heat_rate / exact.heat_rate - 1) <= result.error_estimate
 
 
 def test_a_large_batch_builds_one_case_and_calls_no_solve(monkeypatch):

@@ -18,9 +18,10 @@ from numpy.polynomial import legendre
 from finheat.arrays import Floats, Ints
 from finheat.physics.surface import radiation_coefficient
 
-_DEGREES = (6, 8, 12, 16, 24, 32, 48)
+_DEGREES = (6, 8, 12, 16, 24, 32, 48, 64)
 _CHUNK = 1024  # fins at a time, so that their matrices stay in the cache
 _MOST_STEPS = 40
+_SAFETY = 10.0  # the error can stall for a degree or two before it falls again
 _ROUND_OFF = 2e-13
 _ML_RANGE = (1e-6, 1e5)  # beyond it, one element loses digits
 
@@ -40,6 +41,14 @@ class Fins(NamedTuple):
     surroundings: Floats
     heat_flux: Floats
     tip_loses: Floats  # 1 under the law of the surface, 0 if adiabatic
+
+    @property
+    def side_area(self) -> Floats:
+        return self.perimeter * self.length * (1 + self.flare / 2)
+
+    @property
+    def tip_area(self) -> Floats:
+        return self.area * (1 + self.flare)
 
     def loss(self, temperature: Floats | float) -> Floats:
         """W/m² out of the surface."""
@@ -91,6 +100,14 @@ class _Basis(NamedTuple):
     fit: Floats  # from values at the points to coefficients
 
 
+class _Solved(NamedTuple):
+    coefficients: Floats
+    green: Floats  # the coefficients of the response to a unit of heat at the tip
+    heat: Floats  # NaN unless converged
+    residual: Floats
+    stiffness: Floats  # the weights of u' v'
+
+
 def solve_fins(fins: Fins, tolerance: float) -> Answers:
     """Solve each fin at rising degrees, until two in a row agree within the tolerance."""
     with np.errstate(all="ignore"):  # whatever overflows or has no equilibrium ends as NaN
@@ -127,36 +144,37 @@ def _equilibrium(fins: Fins) -> Floats:
 
 
 def _refine(fins: _Scaled, tolerance: float) -> Floats:
-    """The scaled heat rate, u at the tip, and the error of each: its distance from the degree before."""
+    """The scaled heat rate, u at the tip, and the error of each, from the degree before."""
     found, left = np.full((4, len(fins.ml)), np.nan), np.arange(len(fins.ml))
     precision = max(1e-2 * tolerance, _ROUND_OFF)
-    rough, rough_heat, _, _ = _newton(fins, _DEGREES[0], None, max(1e-1 * tolerance, _ROUND_OFF))
+    first = _newton(fins, _DEGREES[0], None, 10 * precision)
+    rough, rough_heat = first.coefficients, first.heat
     for degree in _DEGREES[1:]:
-        lifted = np.zeros((len(left), degree))
-        lifted[:, : rough.shape[1]] = rough
-        fine, heat, residual, stiffness = _newton(fins, degree, lifted.copy(), precision)
-        # Two heat rates may agree by chance, but the energy of the difference cannot cancel.
-        energy = np.einsum("fq,fq->f", stiffness, ((fine - lifted) @ _basis(degree).slopes) ** 2)
-        error = (np.maximum(abs(heat - rough_heat), energy) + residual) / heat
-        tip_error = np.maximum(abs(fine[:, 0] - rough[:, 0]), error)
-        met = (heat > 0) & (tip_error <= tolerance)
-        found[:, left[met]] = heat[met], 1 + fine[met, 0], error[met], tip_error[met]
+        lifted, lower = np.zeros((len(left), degree)), rough.shape[1]
+        lifted[:, :lower] = rough
+        fine, slopes = _newton(fins, degree, lifted, precision), _basis(degree).slopes
+        # Two figures may agree by chance, but energies cannot cancel. The error at the tip is at most the
+        # energy norm of the field's error times that of the tip's Green's function.
+        change = fine.coefficients - lifted
+        energy = np.einsum("fq,fq->f", fine.stiffness, (change @ slopes) ** 2)
+        green_energy = np.einsum("fq,fq->f", fine.stiffness, (fine.green[:, lower:] @ slopes[lower:]) ** 2)
+        error = (_SAFETY * np.maximum(abs(fine.heat - rough_heat), energy) + fine.residual) / fine.heat
+        tip_error = np.maximum(np.maximum(abs(change[:, 0]), _SAFETY * np.sqrt(energy * green_energy)), error)
+        met = (fine.heat > 0) & (tip_error <= tolerance)
+        found[:, left[met]] = fine.heat[met], 1 + fine.coefficients[met, 0], error[met], tip_error[met]
         rest = np.flatnonzero(~met & np.isfinite(error))
         if not len(rest):
             break
-        left, fins, rough, rough_heat = left[rest], fins.take(rest), fine[rest], heat[rest]
+        left, fins, rough, rough_heat = left[rest], fins.take(rest), fine.coefficients[rest], fine.heat[rest]
     return found
 
 
-def _newton(
-    fins: _Scaled, degree: int, start: Floats | None, precision: float
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The coefficients, the heat rate (NaN unless converged), the residual, and the weights of u' v'."""
+def _newton(fins: _Scaled, degree: int, start: Floats | None, precision: float) -> _Solved:
     basis = _basis(degree)
-    along, all_stiffness, mass = _weights(fins, basis)
+    along, stiffness, mass = _weights(fins, basis)
     c = _linear_fin(fins.ml, along) @ basis.fit if start is None else start
-    solved, heat, residual = c, np.full(len(c), np.nan), np.full(len(c), np.nan)
-    left, stiffness = np.arange(len(c)), all_stiffness
+    solved = _Solved(c.copy(), np.zeros_like(c), *np.full((2, len(c)), np.nan), stiffness)
+    left = np.arange(len(c))
     for step in range(_MOST_STEPS):
         u = 1 + c @ basis.values
         kelvin = abs(fins.equilibrium + fins.excess * u)  # |T| keeps the law rising below 0 K
@@ -165,7 +183,8 @@ def _newton(
         total, size = loss @ np.ones(loss.shape[1]), abs(unbalanced) @ np.ones(degree)
         done = size <= precision * abs(total)
         if step and done.any():  # never before a step, or two degrees would agree for that alone
-            solved[left[done]], heat[left[done]], residual[left[done]] = c[done], total[done], size[done]
+            solved.heat[left[done]], solved.residual[left[done]] = total[done], size[done]
+            solved.coefficients[left[done]] = c[done]
             rest = np.flatnonzero(~done)
             if not len(rest):
                 break
@@ -174,11 +193,16 @@ def _newton(
                 array[rest] for array in (left, c, stiffness, mass, kelvin, unbalanced)
             )
         jacobian = stiffness @ basis.slope_pairs + (mass * fins.film(kelvin, kelvin)) @ basis.value_pairs
+        loads = np.zeros((*c.shape, 1 if start is None else 2))  # the first degree needs no Green's function
+        loads[..., 0], loads[:, 0, 1:] = unbalanced, 1.0
         try:
-            c = c - np.linalg.solve(jacobian.reshape(-1, degree, degree), unbalanced[..., None])[..., 0]
+            responses = np.linalg.solve(jacobian.reshape(-1, degree, degree), loads)
         except np.linalg.LinAlgError:
             break
-    return solved, heat, residual, all_stiffness
+        c = c - responses[..., 0]
+        if start is not None:
+            solved.green[left] = responses[..., 1]
+    return solved
 
 
 def _weights(fins: _Scaled, basis: _Basis) -> tuple[Floats, Floats, Floats]:

@@ -15,10 +15,13 @@ from finheat.result import plain
 from finheat.studies.sweep import Sweep
 from finheat.studies.sweep.outcome import written
 from finheat.studies.sweep.points import Points
-from finheat.studies.sweep.rows import ERRORS
+from finheat.studies.sweep.rows import CORE, ERRORS
 from finheat.studies.sweep.values import Axis
 
-_LEADING = ("heat_rate", "efficiency", "effectiveness", "tip_temperature")
+_LEADING = (
+    *("junction_temperature", "total_heat_rate", "overall_efficiency"),
+    *("heat_rate", "efficiency", "effectiveness", "tip_temperature", "max_temperature", "thermal_resistance"),
+)
 _MOST_FIGURES, _MOST_ROWS, _MOST_NOTES = 4, 200, 10
 
 
@@ -59,9 +62,9 @@ def leading_figures(sweep: Sweep, wanted: tuple[str, ...] = ()) -> list[str]:
     """Those that were asked for or else the most telling, those that change over the sweep first."""
     if wanted:
         return list(wanted)
-    own = [name for name in sweep.figures if "/" in name or name.startswith("junction")]
-    order = dict.fromkeys((*_LEADING, "max_temperature", "thermal_resistance", *own))
-    present = [name for name in order if np.isfinite(sweep[name]).any()]
+    parts = [name for name in sweep.figures if "/" in name]
+    order = dict.fromkeys((*_LEADING, *parts, *(name for name in sweep.figures if name not in CORE)))
+    present = [name for name in order if name in sweep.figures and np.isfinite(sweep[name]).any()]
     return sorted(present, key=lambda name: not _changes(sweep, name))[:_MOST_FIGURES]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from finheat.arrays import Bools, Floats
+from finheat.assumptions import with_assumptions
 from finheat.case import AnnularFin, Case, Fin, PinFin, SectionFin, StraightFin, value_at
 from finheat.case.keys import given_keys, key_fields
 from finheat.conduction import TOLERANCES
@@ -16,6 +17,7 @@ from finheat.errors import InputError
 from finheat.figures.fin import effectiveness_warnings
 from finheat.geometry.fins import REGION
 from finheat.physics.surface import radiation_coefficient
+from finheat.result import BoundaryResult, Result
 from finheat.studies.sweep.points import Points, plain_key
 from finheat.studies.sweep.rows import CORE, Row
 from finheat.studies.sweep.values import Axis
@@ -43,12 +45,45 @@ class Batch:
     solved: Bools
     figures: Mapping[str, Floats] = field(default_factory=dict)
     per: str = ""
+    fins: Fins | None = None
 
     def row(self, point: int) -> Row:
         """Words cost far more than numbers, so a row's warnings are only written when it is asked for."""
         figures = {name: column.item(point) for name, column in self.figures.items()}
-        warnings = (*self.points.case_at(point).warnings(), *effectiveness_warnings(figures["effectiveness"]))
-        return Row(figures, warnings, "1d", "batch", self.per)
+        result = self._result(point, figures)
+        return Row(figures, with_assumptions(result).warnings, result.model, result.engine, self.per)
+
+    def _result(self, point: int, figures: Mapping[str, float]) -> Result:
+        """The result that `solve` would give, as far as its warnings need it."""
+        assert self.fins
+        case, fin = self.points.case_at(point), Fins(*(column[point] for column in self.fins))
+        heat, tip = figures["heat_rate"], figures["tip_temperature"]
+        through_tip = float(fin.tip_loses * fin.tip_area * fin.loss(tip))
+        shared: dict[str, Any] = {name: value for name, value in figures.items() if name != "mL"}
+        return Result(
+            **shared,
+            case=case,
+            model="1d",
+            engine="batch",
+            unknowns=0,
+            tolerance=_tolerance(case),
+            headline="heat_rate",
+            energy_balance=0.0,
+            warnings=(*case.warnings(), *effectiveness_warnings(figures["effectiveness"])),
+            min_temperature=min(float(fin.base), tip),
+            boundaries={
+                "base": BoundaryResult(heat, float(fin.base), float(fin.area)),
+                "surface": BoundaryResult(through_tip - heat, None, float(fin.side_area)),
+                "tip": BoundaryResult(-through_tip, tip, float(fin.tip_area)),
+            },
+            regions={},
+            probes={},
+            details={
+                "m": figures["mL"] / fin.length,
+                "mL": figures["mL"],
+                "root_temperature": float(fin.base),
+            },
+        )
 
 
 def solve_batch(points: Points, wanted: tuple[str, ...]) -> Batch:
@@ -69,12 +104,16 @@ def solve_batch(points: Points, wanted: tuple[str, ...]) -> Batch:
             fins = _fins(case, varied, valid)
     except InputError:
         return nothing
-    answers = solve_fins(fins, case.solve.tolerance or TOLERANCES["1d"])
+    answers = solve_fins(fins, _tolerance(case))
     with np.errstate(all="ignore"):
         figures = _figures(fins, answers)
     solved = np.logical_and.reduce([np.isfinite(column) for column in figures.values()])
     per = "m" if isinstance(case.geometry, StraightFin) and case.geometry.width is None else ""
-    return Batch(points, solved, {name: np.where(solved, figures[name], np.nan) for name in CORE}, per)
+    return Batch(points, solved, {name: np.where(solved, figures[name], np.nan) for name in CORE}, per, fins)
+
+
+def _tolerance(case: Case) -> float:
+    return case.solve.tolerance or TOLERANCES["1d"]
 
 
 def _valid_points(points: Points, varied: Mapping[str, Floats]) -> Bools:
@@ -163,8 +202,7 @@ def _figures(fins: Fins, answers: Answers) -> dict[str, Floats]:
     heat, tip = answers.heat_rate, answers.tip_temperature
     h = fins.h + radiation_coefficient(fins.emissivity, fins.base, fins.surroundings)
     biot = h * fins.area / (fins.perimeter * fins.conductivity)
-    sides = fins.perimeter * fins.length * (1 + fins.flare / 2)
-    wetted = sides + fins.tip_loses * fins.area * (1 + fins.flare)
+    wetted = fins.side_area + fins.tip_loses * fins.tip_area
     return {
         "heat_rate": heat,
         "efficiency": heat / (answers.bare_flux * wetted),
