@@ -37,7 +37,8 @@ def domain(case: Case, model: str) -> Domain:
     if isinstance(sink, PlateFinSink) or not sink.pin_diameter:
         return built
     assert isinstance(built.mesher, Grid)
-    return replace(built, mesher=replace(built.mesher, warp=partial(_bulge, sink)))
+    grid = _with_short_arcs(sink, built.mesher) if model == "lumped" else built.mesher
+    return replace(built, mesher=replace(grid, warp=partial(_bulge, sink)))
 
 
 def _stack(sink: Sink) -> Iterator[Block]:
@@ -87,6 +88,17 @@ def _face_name(sink: Sink, has_channels: bool, region: str, side: str, centre: F
         if (side == "zmax" and z < sink.base_thickness) or (side[0] == "x" and not outermost):
             return "channels"
     return "surface"
+
+
+def _with_short_arcs(sink: PinFinSink, grid: Grid) -> Grid:
+    """The lumped model is never refined, so its pins are cut finely at once, as far as their number allows."""
+    lines = list(grid.lines)
+    for axis, (count, size) in enumerate(_rows(sink)):
+        across = np.linspace(*centred(_side(sink)), int(np.clip(120 // count, 1, 10)) + 1)
+        cuts = np.add.outer(row(count, size / count), across).ravel()
+        clear = abs(cuts[:, None] - lines[axis]).min(axis=1) > 1e-3 * _side(sink)
+        lines[axis] = np.union1d(lines[axis], cuts[clear & (cuts > lines[axis][0])])
+    return replace(grid, lines=tuple(lines))
 
 
 def _bulge(sink: PinFinSink, points: Floats) -> Floats:

@@ -14,7 +14,6 @@ from finheat.errors import InputError
 from finheat.geometry import fins
 from finheat.geometry.domain import Domain
 from finheat.geometry.sinks_expansion import ADIABATIC, centred, expand
-from finheat.numerics.checks import is_fixed
 
 
 def models(fin: WallMountedFin) -> tuple[str, ...]:
@@ -75,7 +74,7 @@ def contact_resistance(case: Case) -> float | None:
 
 def _line(case: Case) -> Domain:
     base = case.boundary.get("base")
-    if base is None or base.temperature is None or not is_fixed(base):
+    if base is None or base.temperature is None or base.resistance:
         raise InputError(
             "the 1d model is the fin alone, with its root at the wall's temperature, so that must be given "
             "and held. The 2d model finds it, and lists the 1D answer among its shortcuts",
