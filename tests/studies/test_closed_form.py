@@ -176,6 +176,40 @@ def test_layered_bodies(case):
     assert_same_figures(case, "1d", 1e-9, 1e-7)
 
 
+def quench(shape, material=None, inner_radius=0.0, **boundary):
+    return from_dict(
+        {
+            "geometry": {
+                "shape": shape,
+                "layer": [{"region": "a", "thickness": 0.02}],
+                "inner_radius": inner_radius,
+            },
+            "material": {"conductivity": 10, "density": 4000, "specific_heat": 500} | (material or {}),
+            "boundary": boundary,
+            "time": {"initial": "500 K", "end": 30, "reach": "450 K"},
+            "probe": {"inside": [inner_radius + 0.015]},
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("case", "model"),
+    [
+        (quench("sphere", outer=AIR | {"resistance": 1e-3}), "1d"),
+        (quench("cylinder", outer={"temperature": "300 K"}), "1d"),
+        (quench("slab", inner=AIR, outer=AIR), "1d"),
+        (quench("slab", inner=AIR | {"heat_flux": 1e4}), "1d"),
+        (quench("cylinder", {"power": 50}, 0.01, inner={"heat_flux": 1e3}, outer=AIR | {"h": 900}), "lumped"),
+        (quench("sphere", outer={"power": 50}), "lumped"),
+        (layers("sphere", outer=AIR), "lumped"),
+    ],
+)
+def test_transients_and_lumps(case, model):
+    exact, numerical = assert_same_figures(case, model, 1e-6, 1e-4, ["steps"])
+    assert (exact.history or {}).keys() == (numerical.history or {}).keys()
+    assert abs(exact.probes["inside"] - numerical.probes["inside"]) < 1e-3
+
+
 @pytest.mark.parametrize(
     ("case", "model", "key"),
     [
@@ -194,6 +228,10 @@ def test_layered_bodies(case):
         (fin(PIN, surface=SPACE | {"resistance": 1e-3}), "1d", "boundary.surface.resistance"),
         (fin(PIN, surface=SPACE, tip=AIR), "1d", "boundary.tip"),
         (fin(PIN, side=AIR), "1d", "boundary.side"),
+        (quench("slab", inner=AIR | {"h": 5}, outer=AIR), "1d", "boundary.inner"),
+        (quench("slab", outer={"heat_flux": 5}), "1d", "boundary.outer.heat_flux"),
+        (quench("sphere", {"power": 5}, outer=AIR), "1d", "material.power"),
+        (quench("sphere", inner_radius=0.01, outer=AIR), "1d", "geometry.inner_radius"),
         (layers("sphere", outer=SPACE), "1d", "boundary.outer.emissivity"),
     ],
 )

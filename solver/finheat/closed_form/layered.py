@@ -57,11 +57,20 @@ class Stack:
         imposed = {number(each.ambient if each.temperature is None else each.temperature) for each in given}
         if not self.powered:
             return (max(imposed) - min(imposed)) / max(heats.values()) if len(imposed) == 2 else None
-        power = self.generated + sum(
+        return (peak - min(imposed)) / self.supplied if len(imposed) == 1 and self.supplied > 0 else None
+
+    @property
+    def supplied(self) -> float:
+        """The power of all sources and imposed fluxes, in W."""
+        return self.generated + sum(
             number(each.power) + number(each.heat_flux) * self.areas.get(name, 0.0)
             for name, each in self.case.boundary.items()
         )
-        return (peak - min(imposed)) / power if len(imposed) == 1 and power > 0 else None
+
+    @property
+    def capacitance(self) -> float:
+        """∫ ρ c dV, in J/K."""
+        return sum(float(self.solids[name].capacity({})) * volume for name, volume in self.volumes.items())
 
     def _placed(self, name: str, r: float) -> float:
         slack = 1e-9 * (self.radii[-1] - self.radii[0])

@@ -1,20 +1,24 @@
 """The lumped exponential, and the series of a slab, cylinder or sphere that starts at one temperature."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from finheat import exact
 from finheat.arrays import Floats
+from finheat.case import Time
 from finheat.closed_form.answer import KELVIN_ROUNDING, ROUNDING, exact_result
 from finheat.closed_form.constants import check_no_source, no_closed_form, number, supply_key
 from finheat.closed_form.layered import Stack
 from finheat.closed_form.sampling import lattice_field, stations
 from finheat.geometry.domain import Domain
+from finheat.numerics.lumping import BIOT_LIMIT
 from finheat.result import BoundaryResult, RegionResult, Result
 
 _SAMPLES = 101
+Curve = Callable[[Floats], Floats]  # a temperature against time
 
 
 class Lump:
@@ -32,11 +36,27 @@ class Lump:
     def temperature(self, t: Floats, r: float | None = None) -> Floats:
         if not self.time:
             return np.full(np.shape(t), self.datum + self.power / self.conductance)
-        stack = self.stack
-        capacity = sum(float(stack.solids[name].capacity({})) * v for name, v in stack.volumes.items())
+        capacity = self.stack.capacitance
         if not self.conductance:
             return self.datum + self.power * t / capacity
         return self.datum - self.power / self.conductance * np.expm1(-self.conductance * t / capacity)
+
+    def parameters(self) -> dict[str, float | None]:
+        """As `numerics.lumping` defines them."""
+        stack, conductance = self.stack, self.conductance
+        area = sum(stack.areas[name] for name, film in stack.films.items() if film.h)
+        conductivities = [float(solid.conductivity({})) for solid in stack.solids.values()]
+        known = bool(area) and all(conductivities)
+        series = (
+            sum(v / k for v, k in zip(stack.volumes.values(), conductivities, strict=True)) if known else 0
+        )
+        return {
+            "characteristic_length": sum(stack.volumes.values()) / area if area else None,
+            "biot": conductance * series / area**2 if known else None,
+            "lumped_resistance": 1 / conductance if conductance else None,
+            "thermal_capacitance": stack.capacitance if self.time else None,
+            "time_constant": stack.capacitance / conductance if self.time and conductance else None,
+        }
 
     def heat(self, name: str, temperature: Floats) -> Floats:
         film = self.stack.films[name]
@@ -62,7 +82,8 @@ class Quench:
         self.stack, self.series, self.film = stack, series, stack.films[self.open[0]]
         self.shape, self.initial = case.geometry.shape, number(case.time.initial)
         self.radius = float(stack.radii[-1]) / len(self.open)
-        self.centre = abs(float(stack.faces[self.open[0]]) - self.radius)
+        self.face = float(stack.faces[self.open[0]])
+        self.centre = abs(self.face - self.radius)
         self.k = float(solid.conductivity({}))
         self.biot = self.film.h * self.radius / self.k
         self.rate = self.k / float(solid.capacity({})) / self.radius**2  # Fo per second
@@ -92,7 +113,7 @@ def lumped_result(domain: Domain) -> Result:
     stack = Stack(domain)
     lump, times = Lump(stack), _times(domain)
     heats = {name: lump.heat(name, lump.temperature(times)) for name in stack.faces}
-    return _result(stack, lump, heats, [0.0])
+    return _result(stack, lump, heats, [0.0], **lump.parameters())
 
 
 def series_result(domain: Domain) -> Result:
@@ -104,7 +125,7 @@ def series_result(domain: Domain) -> Result:
         stack,
         quench,
         {name: quench.heat(name, times) for name in stack.faces},
-        [quench.centre, stack.faces[quench.open[0]]],
+        [quench.centre, quench.face],
         profile={"x": x, "temperature": temperature},
         field=lattice_field([x], temperature, np.array(quench.k), tuple(stack.volumes)),
     )
@@ -119,39 +140,85 @@ def _result(
 ) -> Result:
     """`ends` are the positions among which are the hottest and the coldest."""
     times, transient = _times(stack.domain), stack.case.time
-    extreme, mean = np.array([body.temperature(times, r) for r in ends]), body.temperature(times)
-    faces = {name: body.temperature(times, r) for name, r in stack.faces.items()}
-    probes = {name: body.temperature(times, r) for name, r in stack.probes.items()}
-    peak, last = float(extreme[:, -1].max()), {name: float(heat[-1]) for name, heat in heats.items()}
-    span = float(np.ptp([*extreme.ravel(), *(film.sink for film in stack.films.values() if film.h)]))
+    curves: dict[str, Curve] = {
+        "max_temperature": lambda t: np.max([body.temperature(t, r) for r in ends], axis=0),
+        "min_temperature": lambda t: np.min([body.temperature(t, r) for r in ends], axis=0),
+        **{f"probes/{name}": partial(body.temperature, r=r) for name, r in stack.probes.items()},
+        **{f"regions/{name}/mean_temperature": body.temperature for name in stack.volumes},
+    }
+    history = {"time": times, **{key: curve(times) for key, curve in curves.items()}}
+    for name, r in stack.faces.items():
+        history[f"boundaries/{name}/heat_rate"] = heats[name]
+        history[f"boundaries/{name}/mean_temperature"] = body.temperature(times, r)
+    last = {key: float(values[-1]) for key, values in history.items()}
+    peak, mean = last["max_temperature"], float(body.temperature(times[-1]))
+    sinks = [film.sink for film in stack.films.values() if film.h]
+    span = float(np.ptp([*history["max_temperature"], *history["min_temperature"], *sinks]))
     doubt = 10 * ROUNDING * span + KELVIN_ROUNDING * peak
-    if transient and transient.reach is not None:
-        raise no_closed_form("the time to reach a temperature", "time.reach")
+    boundaries = {
+        name: BoundaryResult(float(heats[name][-1]), last[f"boundaries/{name}/mean_temperature"], area)
+        for name, area in stack.areas.items()
+    }
     if transient:
-        figures["history"] = {
-            "time": times,
-            "max_temperature": extreme.max(axis=0),
-            "min_temperature": extreme.min(axis=0),
-            "temperature_error": np.full(len(times), doubt),
-            **{f"probes/{name}": values for name, values in probes.items()},
-            **{f"regions/{name}/mean_temperature": mean for name in stack.volumes},
-            **{f"boundaries/{name}/heat_rate": values for name, values in heats.items()},
-            **{f"boundaries/{name}/mean_temperature": values for name, values in faces.items()},
-        }
+        history["temperature_error"] = np.full(len(times), doubt)
+        figures |= _course(stack, history, mean, figures.get("biot")) | _reach(transient, curves, doubt)
+    else:
+        figures["thermal_resistance"] = stack.resistance(peak, {name: heats[name][0] for name in heats})
     return exact_result(
         stack.domain,
         min(doubt / span, 1.0) if span else 0.0,
         headline="temperature_rise" if transient or stack.powered else "heat_rate",
         temperature_error=doubt,
         energy_balance=0.0,
-        thermal_resistance=None if transient else stack.resistance(peak, last),
         max_temperature=peak,
-        min_temperature=float(extreme[:, -1].min()),
-        boundaries={
-            name: BoundaryResult(last[name], float(values[-1]), stack.areas[name])
-            for name, values in faces.items()
-        },
-        regions={name: RegionResult(float(mean[-1]), peak, volume) for name, volume in stack.volumes.items()},
-        probes={name: float(values[-1]) for name, values in probes.items()},
+        min_temperature=last["min_temperature"],
+        boundaries=boundaries,
+        regions={name: RegionResult(mean, peak, volume) for name, volume in stack.volumes.items()},
+        probes={name: last[f"probes/{name}"] for name in stack.probes},
         **figures,
     )
+
+
+def _course(stack: Stack, history: dict[str, Floats], mean: float, biot: float | None) -> dict[str, Any]:
+    """The figures of the whole transient, with the history."""
+    hottest, end = history["max_temperature"], float(history["time"][-1])
+    stored, generated = stack.capacitance * (mean - float(hottest[0])), stack.generated * end
+    figures: dict[str, Any] = {
+        "time": end,
+        "steps": 0,
+        "peak_temperature": float(hottest.max()),
+        "stored_energy": stored,
+        "boundary_energy": stored - generated,
+        "generated_energy": generated,
+    }
+    if stack.powered:
+        impedance = (hottest - hottest[0]) / stack.supplied if stack.supplied > 0 else 0 * hottest
+        history, figures["thermal_impedance"] = (
+            history | {"thermal_impedance": impedance},
+            float(impedance[-1]),
+        )
+    if biot is not None:
+        history = history | {"biot": np.full(len(hottest), biot)}
+        figures |= {"max_biot": biot, "biot_limit_time": 0.0 if biot >= BIOT_LIMIT else None}
+    return figures | {"history": history}
+
+
+def _reach(time: Time, curves: dict[str, Curve], doubt: float) -> dict[str, Any]:
+    """When each temperature crosses `reach`. All are monotone, and may stay flat for long at first."""
+    if time.reach is None:
+        return {}
+    from scipy.optimize import brentq
+
+    def crossing(curve: Curve, target: float) -> float | None:
+        def miss(log_share: float) -> float:
+            return float(curve(np.array(time.end * np.exp(log_share)))) - target
+
+        start = float(curve(np.array(0.0))) - target
+        if start * miss(-80) <= 0:
+            return 0.0
+        return time.end * float(np.exp(brentq(miss, -80, 0, xtol=1e-14))) if start * miss(0) <= 0 else None
+
+    times = {key: crossing(curve, time.reach) for key, curve in curves.items()}
+    earlier = time.reach + float(np.copysign(doubt, number(time.initial) - time.reach))
+    shifts = [abs(at - (crossing(curves[key], earlier) or 0.0)) for key, at in times.items() if at]
+    return {"time_to_reach": times, "time_to_reach_error": max(shifts, default=None)}

@@ -1,0 +1,104 @@
+"""The error of the lumped body against the Biot and Fourier numbers, from the exact series."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from finheat import exact
+from finheat.arrays import Floats
+from finheat.result import FORMAT_VERSION, plain
+from finheat.studies.biot import DECADES
+from finheat.studies.biot_checks import biot_numbers, chosen
+
+__all__ = ["LumpedRow", "LumpedStudy", "lumped_study"]
+
+SHAPES = ("slab", "cylinder", "sphere")
+_POSITIONS = np.linspace(0, 1, 11)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LumpedRow:
+    """Temperature errors are shares of the initial excess, at their worst over all time."""
+
+    shape: str
+    biot: float  # h R / k, with R the half-thickness or radius
+    biot_lumped: float  # h (V/A) / k
+    decay_rate_ratio: float  # the lumped rate over the true slowest one
+    error: float  # that ratio, less 1
+    mean_error: float  # of the body's mean temperature
+    local_error: float  # of any point's
+    lumped_better_until: float  # the Fo = α t / R² up to which its worst point beats the one-term form's
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LumpedStudy:
+    rows: tuple[LumpedRow, ...]
+    biot: Floats = field(repr=False)
+    fourier: Floats = field(repr=False)
+    # For each shape, the worst point's error of "lumped" and of "one_term", with a row for each Biot number.
+    maps: Mapping[str, Mapping[str, Floats]] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `biot --lumped --json` prints."""
+        return plain({"version": FORMAT_VERSION, "engine": "exact", "rows": self.rows})
+
+
+def lumped_study(
+    shapes: str | Iterable[str] = SHAPES, biot: float | Iterable[float] = DECADES
+) -> LumpedStudy:
+    """Set the lumped and the one-term form against the series of a body that meets a fluid at t = 0."""
+    shapes, numbers = chosen(shapes, SHAPES, "shape"), biot_numbers(biot)
+    across = np.geomspace(min(numbers[0], DECADES[0]), max(numbers[-1], DECADES[-1]), 51)
+    fourier = np.geomspace(1e-4, 1e3, 71)
+    return LumpedStudy(
+        rows=tuple(_row(shape, number) for shape in shapes for number in numbers),
+        biot=across,
+        fourier=fourier,
+        maps={shape: _errors(shape, across[:, None], fourier) for shape in shapes},
+    )
+
+
+def _errors(shape: str, biot: Floats | float, fourier: Floats | float) -> dict[str, Floats]:
+    state: dict[str, Any] = {"shape": shape, "biot": np.asarray(biot)[..., None]}
+    state["fourier"] = np.asarray(fourier)[..., None]
+    truth = exact.transient_series(**state, position=_POSITIONS)
+    return {
+        "lumped": np.abs(exact.transient_lumped(**state) - truth).max(axis=-1),
+        "one_term": np.abs(exact.transient_one_term(**state, position=_POSITIONS) - truth).max(axis=-1),
+    }
+
+
+def _row(shape: str, biot: float) -> LumpedRow:
+    from scipy.optimize import brentq
+
+    def lead(log_fourier: Any) -> Any:
+        errors = _errors(shape, biot, np.exp(log_fourier))
+        return errors["one_term"] - errors["lumped"]
+
+    def mean_error(fourier: Floats) -> Floats:
+        state: dict[str, Any] = {"shape": shape, "biot": biot, "fourier": fourier}
+        return np.abs(exact.transient_lumped(**state) - exact.transient_series(**state))
+
+    dimension = SHAPES.index(shape) + 1
+    ratio = dimension * biot / float(exact.eigenvalues(shape=shape, biot=biot)[0]) ** 2
+    return LumpedRow(
+        shape=shape,
+        biot=biot,
+        biot_lumped=biot / dimension,
+        decay_rate_ratio=ratio,
+        error=ratio - 1,
+        mean_error=_worst(mean_error),
+        local_error=_worst(lambda fourier: _errors(shape, biot, fourier)["lumped"]),
+        lumped_better_until=float(np.exp(brentq(lead, np.log(1e-14), np.log(0.5), xtol=1e-8))),
+    )
+
+
+def _worst(error: Callable[[Floats], Floats]) -> float:
+    """The greatest error over all Fourier numbers."""
+    fourier = np.geomspace(1e-12, 1e8, 201)
+    for _ in range(3):
+        best = int(error(fourier).argmax())
+        fourier = np.geomspace(fourier[max(best - 1, 0)], fourier[min(best + 1, len(fourier) - 1)], 21)
+    return float(error(fourier).max())

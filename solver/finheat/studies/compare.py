@@ -1,0 +1,222 @@
+"""Solve one case in every model that fits it, and measure each against the best."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import attrs
+import numpy as np
+
+from finheat import exact
+from finheat.api import solve, with_options
+from finheat.arrays import Floats
+from finheat.case import AnnularFin, Body, Case, Fin, Layered, PinFin
+from finheat.closed_form.layered import Stack
+from finheat.closed_form.transient import Quench
+from finheat.errors import InputError, SolveError
+from finheat.geometry.shapes import domain_of, models_of
+from finheat.progress import progress
+from finheat.result import FORMAT_VERSION, Result, plain
+from finheat.studies import compare_approximations as shortcuts
+from finheat.studies.compare_measure import FRAMES, SteadyMeasure, TransientMeasure
+
+__all__ = ["Comparison", "ComparisonRow", "Omission", "compare"]
+
+_MODELS = ("lumped", "1d", "2d", "3d")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonRow:
+    name: str
+    model: str | None
+    method: str  # "exact", "numerical" or "approximation"
+    figure: str
+    value: float
+    error: float | None  # against the reference
+    error_estimate: float | None = None  # its own, of solving its model
+    worst_error: float | None = None  # of a transient: in the hottest or the coldest point, over time
+    engine: str | None = None
+    unknowns: int | None = None
+    tip_temperature: float | None = None
+    max_temperature: float | None = None
+    convected_heat_rate: float | None = None
+    radiated_heat_rate: float | None = None
+
+
+@dataclass(frozen=True)
+class Omission:
+    name: str
+    reason: str
+    failed: bool = False  # the model fits, but could not be solved
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """The rows, simplest first. `results` and a transient's `histories` go by the rows' names."""
+
+    figure: str
+    reference: str
+    reference_uncertainty: float
+    rows: tuple[ComparisonRow, ...]
+    omitted: tuple[Omission, ...]
+    warnings: tuple[str, ...]
+    results: Mapping[str, Result] = field(repr=False)
+    histories: Mapping[str, Mapping[str, Floats]] = field(repr=False)
+
+    def __getitem__(self, name: str) -> ComparisonRow:
+        return {row.name: row for row in reversed(self.rows)}[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `compare --json` prints."""
+        names = ("figure", "reference", "reference_uncertainty", "rows", "omitted", "warnings")
+        about = {"version": FORMAT_VERSION, "per": self.results[self.reference].per}
+        return plain(about | {name: getattr(self, name) for name in names})
+
+
+def compare(
+    case: Case, engine: str | None = None, tolerance: float | None = None, *, show_progress: bool = False
+) -> Comparison:
+    """Every model that fits the case, exact and numerical, and the usual shortcuts, each with its error.
+
+    The reference is the most certain answer of the fullest model. A case that no model takes raises as
+    `solve` would.
+    """
+    case = with_options(case, engine=engine, tolerance=tolerance)
+    if case.time:
+        case = attrs.evolve(case, time=attrs.evolve(case.time, frames=FRAMES))
+    runs = _Runs(case, show_progress)
+    name = max(runs.results, key=lambda name: _merit(runs.results[name]))
+    reference = runs.results[name]
+    measure = (TransientMeasure if case.time else SteadyMeasure)(reference)
+    rows = [_row(name, result, measure) for name, result in runs.results.items()]
+    extra = runs.one_term(measure) if isinstance(measure, TransientMeasure) else runs.fin_shortcuts(measure)
+    simple = sum(row.model == "lumped" for row in rows)
+    return Comparison(
+        figure=measure.figure,
+        reference=name,
+        reference_uncertainty=reference.error_estimate,
+        rows=(*rows[:simple], *_listed_shortcuts(reference), *extra, *rows[simple:]),
+        omitted=tuple(runs.omitted),
+        warnings=runs.warnings(reference),
+        results=runs.results,
+        histories=runs.histories,
+    )
+
+
+class _Runs:
+    """The solves of one comparison, and the reasons for those that gave no answer."""
+
+    def __init__(self, case: Case, show_progress: bool) -> None:
+        self.case = case
+        self.results: dict[str, Result] = {}
+        self.omitted: list[Omission] = []
+        self._errors: dict[str, Exception] = {}
+        models = models_of(case)
+        methods = (
+            ("exact", "numerical") if isinstance(case.geometry, Fin | Layered | Body) else ("numerical",)
+        )
+        wanted = [model for model in _MODELS if model in models or isinstance(case.geometry, Fin)]
+        for model in progress(wanted, "compare", shown=show_progress):
+            for method in methods:
+                with self._attempt(name := f"{model} {method}"):
+                    self.results[name] = solve(case, model=model, exact=method == "exact")
+            self._merge_omissions(model)
+        if not self.results:
+            raise self._errors[f"{models[0]} numerical"]
+        self.histories = {name: each.history for name, each in self.results.items() if each.history}
+
+    def fin_shortcuts(self, measure: SteadyMeasure) -> list[ComparisonRow]:
+        line = self.results.get("1d numerical")
+        if line is None or not isinstance(self.case.geometry, Fin) or self.case.array or self.case.cooling:
+            return []
+        posers: dict[str, Callable[[Result], Case]] = {
+            "1d corrected length": shortcuts.corrected_length,
+            "1d improved": shortcuts.improved,
+        }
+        if "radiated_heat_rate" in line.details:
+            posers["1d linearised radiation"] = shortcuts.linearised
+        rows = []
+        for name, pose in posers.items():
+            with self._attempt(name):
+                self.results[name] = result = solve(pose(line))
+                split = shortcuts.linearised_split(line, result) if pose is shortcuts.linearised else {}
+                rows.append(replace(_row(name, result, measure), method="approximation", **split))  # type: ignore[arg-type]
+        return rows
+
+    def one_term(self, measure: TransientMeasure) -> list[ComparisonRow]:
+        name, series = "1d one-term", self.histories.get("1d exact")
+        if series is None:
+            if isinstance(self.case.geometry, Layered):
+                self.omitted.append(Omission(name, "it is the first term of the series, which does not fit"))
+            return []
+        stack = Stack(domain_of(self.case, "1d"))
+        body = Quench(stack, exact.transient_one_term)
+        ends = np.array([body.temperature(series["time"], r) for r in (body.centre, body.face)])
+        history = {"time": series["time"], "max_temperature": ends.max(0), "min_temperature": ends.min(0)}
+        self.histories[name] = history
+        figures: dict[str, Any] = measure.of_history(history) | {"max_temperature": float(ends[:, -1].max())}
+        return [
+            ComparisonRow(name=name, model="1d", method="approximation", figure=measure.figure, **figures)
+        ]
+
+    def warnings(self, reference: Result) -> tuple[str, ...]:
+        """Those of the reference. What the other models' assumptions cost is in the rows."""
+        unmet = [
+            f"{name} did not meet its tolerance: its estimated error is {result.error_estimate:.1e}."
+            for name, result in self.results.items()
+            if result is not reference and not result.tolerance_met
+        ]
+        failed = [f"{entry.name} failed: {entry.reason}" for entry in self.omitted if entry.failed]
+        return (*reference.warnings, *unmet, *failed)
+
+    @contextmanager
+    def _attempt(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, SolveError) as error:
+            self._errors[name] = error
+            reason = str(InputError(error.message, error.key) if isinstance(error, InputError) else error)
+            reason = reason.partition("; ")[0] if name.endswith("exact") and "no exact" in reason else reason
+            self.omitted.append(Omission(name, reason, isinstance(error, SolveError)))
+
+    def _merge_omissions(self, model: str) -> None:
+        """A model that fits neither way is listed once."""
+        if {f"{model} exact", f"{model} numerical"} <= self._errors.keys() and not self.omitted[-1].failed:
+            self.omitted[-2:] = [replace(self.omitted[-1], name=model)]
+
+
+def _merit(result: Result) -> tuple[int, float]:
+    """A round fin that has a 2d model loses nothing in it."""
+    whole = result.model == "2d" and isinstance(result.case.geometry, PinFin | AnnularFin)
+    return _MODELS.index("3d" if whole else result.model), -result.error_estimate
+
+
+def _row(name: str, result: Result, measure: SteadyMeasure | TransientMeasure) -> ComparisonRow:
+    figures: dict[str, Any] = measure.figures(result)
+    return ComparisonRow(
+        name=name,
+        model=result.model,
+        method="exact" if name.endswith("exact") else "numerical",
+        figure=measure.figure,
+        error_estimate=result.error_estimate,
+        engine=result.engine,
+        unknowns=result.unknowns,
+        tip_temperature=result.tip_temperature,
+        max_temperature=result.max_temperature,
+        convected_heat_rate=result.details.get("convected_heat_rate"),
+        radiated_heat_rate=result.details.get("radiated_heat_rate"),
+        **figures,
+    )
+
+
+def _listed_shortcuts(reference: Result) -> list[ComparisonRow]:
+    """The simpler estimates that the shape itself makes, each with its error against the reference."""
+    return [
+        ComparisonRow(
+            model=None,
+            method="approximation",
+            **{key: entry[key] for key in ("name", "figure", "value", "error")},
+        )
+        for entry in reference.details.get("shortcuts") or ()
+    ]

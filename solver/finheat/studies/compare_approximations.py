@@ -1,0 +1,92 @@
+"""The textbook's shortcuts for a fin, each as a case of its own for the 1D model."""
+
+import attrs
+
+from finheat.assumptions import RootFin, section_depth
+from finheat.case import AnnularFin, Boundary, Case, Law, SectionFin
+from finheat.errors import InputError
+from finheat.physics.surface import radiation_coefficient
+from finheat.result import Result
+
+
+def corrected_length(line: Result) -> Case:
+    """A fin longer by A/P, whose tip is adiabatic."""
+    case, root = line.case, _root(line)
+    if root.outline.profile != "rectangular":
+        raise InputError("the corrected length is for a fin of uniform thickness", "geometry.profile")
+    if case.boundary.get("tip", case.boundary["surface"]) != case.boundary["surface"]:
+        raise InputError("the corrected length is for a tip that is cooled like the sides", "boundary.tip")
+    end = "outer_radius" if isinstance(root.fin, AnnularFin) else "length"
+    longer = attrs.evolve(root.fin, **{end: root.outline.tip + root.depth})  # type: ignore[arg-type]
+    return attrs.evolve(case, geometry=longer, boundary={**case.boundary, "tip": Boundary(adiabatic=True)})
+
+
+def improved(line: Result) -> Case:
+    """The sides lose their heat through the section's own resistance δ / k as well, taken at the root."""
+    case, root = line.case, _root(line)
+    surface = case.boundary["surface"]
+    if isinstance(root.fin, SectionFin):
+        raise InputError("the improved model needs the section's shape", "geometry.shape")
+    if surface.power:
+        raise InputError(
+            "give a heat_flux instead, which the sides and the tip need not share", "boundary.surface.power"
+        )
+    across = root.h * root.depth / root.biot  # the conductivity
+    resistance = (surface.resistance or 0.0) + section_depth(root.fin) / across
+    tip = {} if root.outline.sharp else {"tip": surface}
+    return attrs.evolve(
+        case, boundary={**tip, **case.boundary, "surface": attrs.evolve(surface, resistance=resistance)}
+    )
+
+
+def linearised(line: Result) -> Case:
+    """Radiation as a constant h_r = ε σ (T + T_s)(T² + T_s²), with T that of the root."""
+    boundary = dict(line.case.boundary)
+    for name in ("surface", "tip"):
+        if name in boundary and boundary[name].emissivity:
+            h, ambient, radiative, surroundings = _films(line, name)
+            mean = (h * ambient + radiative * surroundings) / (h + radiative)
+            linear = {"h": h + radiative, "ambient": mean, "emissivity": None, "surroundings": None}
+            boundary[name] = attrs.evolve(boundary[name], **linear)  # type: ignore[arg-type]
+    return attrs.evolve(line.case, boundary=boundary)
+
+
+def linearised_split(line: Result, linear: Result) -> dict[str, float]:
+    """What the `linear` answer to the case of `line` convects and radiates."""
+    convected = radiated = 0.0
+    for name, face in linear.boundaries.items():
+        table = name if name in line.case.boundary or name != "tip" else "surface"
+        given = line.case.boundary.get(table)
+        if name == "base" or given is None or not (given.h or given.emissivity):
+            continue
+        if face.area is None or face.mean_temperature is None:
+            return {}
+        h, ambient, radiative, surroundings = _films(line, table)
+        beyond = face.area * face.mean_temperature + (given.resistance or 0.0) * face.heat_rate
+        convected += h * (beyond - face.area * ambient)
+        radiated += radiative * (beyond - face.area * surroundings)
+    return {"convected_heat_rate": convected, "radiated_heat_rate": radiated}
+
+
+def _films(line: Result, name: str) -> tuple[float, float, float, float]:
+    """h and its ambient, h_r and its surroundings."""
+    given, root = line.case.boundary[name], line.root_temperature
+    values = []
+    for key in ("h", "ambient", "emissivity", "surroundings"):
+        value = getattr(given, key)
+        if isinstance(value, Law):
+            if key != "emissivity" or value.names - {"T"}:
+                raise InputError(
+                    "varies, so one constant h + h_r cannot stand for it", f"boundary.{name}.{key}"
+                )
+            value = value({"T": root})
+        values.append(float(value or 0.0))
+    h, ambient, emissivity, surroundings = values
+    surroundings = ambient if given.surroundings is None else surroundings
+    return h, ambient, float(radiation_coefficient(emissivity, root, surroundings)), surroundings
+
+
+def _root(line: Result) -> RootFin:
+    if not line.biot_transverse:
+        raise InputError("the sides lose no heat, so there is nothing to correct", "boundary.surface")
+    return RootFin(line)

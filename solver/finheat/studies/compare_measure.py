@@ -1,0 +1,91 @@
+"""The figure by which the models of a case are compared, and its error."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from finheat.arrays import Floats
+from finheat.case import Case, Fin
+from finheat.errors import InputError
+from finheat.geometry.shapes import domain_of
+from finheat.result import Result
+
+FRAMES = 20  # every transient lands on these even times, so none is interpolated where errors are taken
+_EXTREMES = ("max_temperature", "min_temperature")
+
+
+class SteadyMeasure:
+    """The heat rate where temperatures drive the case; where power does, the rise over the coldest."""
+
+    def __init__(self, reference: Result) -> None:
+        case = reference.case
+        self.datum = min(_imposed(case), default=reference.min_temperature)
+        base = case.boundary.get("base") if isinstance(case.geometry, Fin) else None
+        if reference.headline == "heat_rate":
+            self.figure = "heat_rate"
+        elif base and (base.power or base.heat_flux):
+            self.figure = "root_temperature_rise"
+        else:
+            self.figure = "temperature_rise"
+        drawn = self.datum - reference.min_temperature > reference.max_temperature - self.datum
+        self._extreme, self._reference = _EXTREMES[drawn], reference
+
+    def value(self, result: Result) -> float:
+        if self.figure == "root_temperature_rise":
+            return float(result.root_temperature - self.datum)
+        if self.figure == "temperature_rise":
+            return float(getattr(result, self._extreme) - self.datum)
+        if result.heat_rate is not None:
+            return result.heat_rate
+        return sum(max(boundary.heat_rate, 0.0) for boundary in result.boundaries.values())
+
+    def figures(self, result: Result) -> dict[str, float | None]:
+        value, truth = self.value(result), self.value(self._reference)
+        return {"value": value, "error": value / truth - 1 if truth else None}
+
+
+class TransientMeasure:
+    """The temperature that lags or peaks, with errors as shares of the range of temperatures in the case."""
+
+    def __init__(self, reference: Result) -> None:
+        assert reference.history is not None and reference.case.time is not None
+        self._times = np.linspace(0, reference.case.time.end, FRAMES + 1)[1:]
+        self._truth = self._sampled(reference.history)
+        start, imposed = float(reference.history["min_temperature"][0]), _imposed(reference.case)
+        seen = [value for key in _EXTREMES for value in reference.history[key]]
+        self.span = float(np.ptp([*seen, *imposed]))
+        gained = self._truth["min_temperature"][-1] - start
+        warmed = "thermal_impedance" not in reference.history and gained > 1e-6 * self.span
+        self.figure = _EXTREMES[bool(warmed)]
+
+    def figures(self, result: Result) -> dict[str, float | None]:
+        assert result.history is not None
+        return self.of_history(result.history)
+
+    def of_history(self, history: Mapping[str, Floats]) -> dict[str, float | None]:
+        own = self._sampled(history)
+        value = float(own[self.figure][-1])
+        if not self.span:
+            return {"value": value, "error": None}
+        return {
+            "value": value,
+            "error": float(value - self._truth[self.figure][-1]) / self.span,
+            "worst_error": max(float(abs(own[key] - self._truth[key]).max()) for key in _EXTREMES)
+            / self.span,
+        }
+
+    def _sampled(self, history: Mapping[str, Floats]) -> dict[str, Floats]:
+        return {key: np.interp(self._times, history["time"], history[key]) for key in _EXTREMES}
+
+
+def _imposed(case: Case) -> list[float]:
+    """The constant temperatures that the boundaries impose, including those that the shape supplies."""
+    try:
+        boundaries = domain_of(case, case.solve.model).case.boundary
+    except InputError:  # a network, which has no domain
+        boundaries = case.boundary
+    found = []
+    for given in boundaries.values():
+        far = given.ambient if given.h or given.surroundings is None else given.surroundings
+        found.append(far if given.temperature is None else given.temperature)
+    return [value for value in found if isinstance(value, float)]
