@@ -91,7 +91,7 @@ def _face_name(sink: Sink, has_channels: bool, region: str, side: str, centre: F
 
 
 def _with_short_arcs(sink: PinFinSink, grid: Grid) -> Grid:
-    """The lumped model is never refined, so its pins are cut finely at once, as far as their number allows."""
+    """The lumped model is never refined, so its pins are cut as finely as their number allows."""
     lines = list(grid.lines)
     for axis, (count, size) in enumerate(_rows(sink)):
         across = np.linspace(*centred(_side(sink)), int(np.clip(120 // count, 1, 10)) + 1)
