@@ -77,10 +77,14 @@ def test_a_nanometre_stack_keeps_its_jump_names_and_whole_body(stack, tmp_path):
         np.tile([0, 0, -1], (grid.n_points, 1)), abs=1e-7
     )
     for index, expected in enumerate([(300, 310), (330, 340)]):
-        assert grid.extract_cells(grid["region"] == index).get_data_range("temperature") == pytest.approx(
+        assert grid.extract_points(grid["region"] == index).get_data_range("temperature") == pytest.approx(
             expected
         )
     cut = grid.slice("z", origin=(0, 0, 3e-9))
+    assert set(cut["region"]) == {0}
+    assert set(grid.slice("z", origin=(0, 0, 13e-9))["region"]) == {1}
+    probe = pyvista.PolyData([[3e-9, -1e-9, 17e-9]]).sample(grid)
+    assert probe["temperature"][0] == pytest.approx(337)
     assert cut.area * 1e18 == pytest.approx(200)
     assert np.asarray(cut["temperature"]) == pytest.approx(303)
 

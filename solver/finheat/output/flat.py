@@ -22,7 +22,7 @@ class Sheet(NamedTuple):
     points: Floats  # (points, 2), in metres
     triangles: Ints
     values: Floats  # at the points
-    region: Ints  # per triangle
+    region: Ints  # at the points
     outlines: Floats  # (lines, points of a line, 2): the edges of the regions
 
 
@@ -46,7 +46,7 @@ def field_sheet(field: Field, colouring: Colouring) -> Sheet:
         (sample @ body.points[cells]).reshape(-1, 2),
         triangles,
         values.ravel(),
-        np.repeat(body.region, len(local)),
+        np.repeat(body.region, len(reference)),
         along @ body.points[edges[index[uses == 1]]],
     )
 
@@ -65,9 +65,9 @@ def sheet_figure(
     low, high = colouring.limits
     style = {"cmap": colouring.colours, "vmin": low, "vmax": high, "rasterized": True}
     if colouring.show == "regions":
-        axes.tripcolor(x, y, sheet.triangles, facecolors=sheet.region, **style)
+        axes.tripcolor(x, y, sheet.triangles, facecolors=sheet.region[sheet.triangles[:, 0]], **style)
     else:
-        axes.tripcolor(x, y, sheet.triangles, sheet.values, shading="gouraud", **style)
+        axes.tripcolor(x, y, _slivers_first(sheet), sheet.values, shading="gouraud", **style)
     axes.add_collection(LineCollection(list(length.of(sheet.outlines)), colors="0.1", linewidths=0.6))
     axes.set(xlabel=length.after(names[0]), ylabel=length.after(names[1]))
     axes.set_aspect("auto" if stretched else "equal")
@@ -76,3 +76,12 @@ def sheet_figure(
     axes.grid(False)
     colouring.add_key(axes, below=wide)
     return figure
+
+
+def _slivers_first(sheet: Sheet) -> Ints:
+    """Matplotlib smears a thin triangle far past its ends, so the thick ones are painted over it."""
+    corners = sheet.points[sheet.triangles]
+    sides = corners - np.roll(corners, 1, axis=1)
+    longest = np.linalg.norm(sides, axis=2).max(axis=1)
+    thickness = abs(np.linalg.det(sides[:, :2])) / np.where(longest, longest, 1.0)
+    return sheet.triangles[thickness.argsort()]

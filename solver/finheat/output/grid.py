@@ -27,7 +27,7 @@ _NODES_AROUND = 48
 
 
 def to_pyvista(result: Result, revolve: bool = False) -> Any:
-    """The whole body, with `temperature` and `heat_flux` at points and `region` in cells."""
+    """The whole body, with `temperature`, `heat_flux` and `region` at its points."""
     if result.field is None:
         raise InputError(f"this result of the {result.engine} engine has no temperature field")
     return field_grid(result.field, revolve, (result.min_temperature, result.max_temperature))
@@ -43,7 +43,7 @@ def field_grid(field: Field, revolve: bool = False, extremes: tuple[float, ...] 
     reached = (field.temperature.min(), field.temperature.max(), *extremes)
     temperature = np.clip(_evenly(body, body.temperature[:, None])[:, 0], min(reached), max(reached))
     if revolve:
-        if not can_revolve(field):
+        if field.radial_axis is None or not can_revolve(field):
             raise InputError("only the 2d model of an axisymmetric body can be revolved", "revolve")
         sectors = -(-_NODES_AROUND // field.degree)
         cell = "hexahedron" if body.element.is_box else "wedge"
@@ -52,7 +52,10 @@ def field_grid(field: Field, revolve: bool = False, extremes: tuple[float, ...] 
         temperature = np.tile(temperature, sectors * field.degree)
     grid = _grid(cell, cells[:, _vtk_order(cell, field.degree)], points)
     grid.point_data["temperature"], grid.point_data["heat_flux"] = temperature, flux
-    grid.cell_data["region"] = region.astype(np.int32)
+    # Not cell data: VTK reads that out of bounds when it slices or clips a Lagrange cell.
+    owner = np.zeros(len(points), np.int32)
+    owner[cells] = region[:, None]
+    grid.point_data["region"] = owner
     names = vtkStringArray()  # PyVista's own conversion refuses names that are not ASCII
     names.SetName("region_names")
     for name in field.region_names:

@@ -70,6 +70,8 @@ def history_figure(result: Result, display: Display) -> Figure:
         for index, (name, key) in enumerate(shown):
             style = "--" if index > 1 and si == TEMPERATURE else "-"  # a probe often lies on an extreme
             axes.plot(time.of(history["time"]), unit.of(history[key]), style, label=literal(name))
+        if si == "W":
+            _ignore_first_spike(axes)
         axes.set(xlabel=time.after("Time"), ylabel=unit.after(label))
         axes.margins(x=0)
         axes.ticklabel_format(useOffset=False)
@@ -91,6 +93,16 @@ def convergence_figure(result: Result) -> Figure:
     axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.4)))
     axes.legend()
     return figure
+
+
+def _ignore_first_spike(axes: Any) -> None:
+    """The heat rate into a face that is suddenly held at a temperature starts at infinity."""
+    time, rates = axes.lines[0].get_xdata(), np.array([line.get_ydata() for line in axes.lines])
+    later = rates[:, time >= time[-1] / 100]
+    reach = np.nanmax(abs(later))
+    if 0 < 20 * reach < np.nanmax(abs(rates)):
+        axes.set_ylim(min(np.nanmin(later), 0) - reach / 5, max(np.nanmax(later), 0) + reach / 5)
+        axes.set_title("The first spike is off the scale", fontsize=9, loc="right")
 
 
 def _legend(axes: Any) -> None:

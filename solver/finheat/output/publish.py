@@ -1,9 +1,10 @@
 """The pictures and the report of a saved result."""
 
+import re
 from pathlib import Path
 
 from finheat.output.display import Display
-from finheat.output.parts import Bullets, Code, Part, Picture
+from finheat.output.parts import Bullets, Code, Part, Picture, Sections
 from finheat.output.snapshot import case_data
 from finheat.output.summary import flat_parts, summary_sections, title_of
 from finheat.result import Result
@@ -59,30 +60,35 @@ def _worth_showing(result: Result) -> list[str]:
 
 
 def _write_report(result: Result, path: Path, display: Display, pictures: list[Part]) -> None:
-    import tomli_w
-
     from finheat.output.plots import convergence_figure
     from finheat.output.report import write_report
 
     sections = summary_sections(result, display)
     accuracy = sections.pop("Accuracy")
-    if len(result.convergence) > 1:
+    if result.convergence:
         accuracy.append(Picture(convergence_figure(result), "The estimated error on each mesh."))
-    write_report(
-        path,
-        result.case.source.name if result.case.source else "Result",
-        {
-            "": [title_of(result, named=False)],
-            "Warnings": [Bullets(result.warnings)] if result.warnings else [],
-            "Results": flat_parts(sections),
-            "Pictures": pictures,
-            "Accuracy": accuracy,
-            "Assumptions": [Bullets(_assumptions(result))],
-            "Inputs": [
-                "The case as it was solved. Bare numbers are SI.",
-                Code(tomli_w.dumps(case_data(result.case))),
-            ],
-        },
+    page: Sections = {
+        "": [title_of(result, named=False)],
+        "Warnings": [Bullets(result.warnings)] if result.warnings else [],
+        "Results": flat_parts(sections),
+        "Pictures": pictures,
+        "Accuracy": accuracy,
+        "Assumptions": [Bullets(_assumptions(result))],
+        "Inputs": [
+            "The case as it was solved. Bare numbers are SI, but coordinates take any `unit` given.",
+            Code(_case_text(result)),
+        ],
+    }
+    write_report(path, result.case.source.name if result.case.source else "Result", page)
+
+
+def _case_text(result: Result) -> str:
+    """The case as TOML, with each list of numbers on one line."""
+    import tomli_w
+
+    text = tomli_w.dumps(case_data(result.case))
+    return re.sub(
+        r"= \[\n((?: +[-+.\de]+,\n)+)\]", lambda rows: f"= [{' '.join(rows[1].split())[:-1]}]", text
     )
 
 
@@ -92,9 +98,7 @@ def _assumptions(result: Result) -> list[str]:
     if result.model in _MODELS:
         found.append(_MODELS[result.model])
     if result.field is not None and result.field.mirrors:
-        found.append(
-            f"By symmetry, 1/{2 ** len(result.field.mirrors)} of the body was solved; figures are of all."
-        )
+        found.append(f"By symmetry, 1/{2 ** len(result.field.mirrors)} of the body was solved and mirrored.")
     if "radiated_heat_rate" in result.details:
         found.append("Radiating surfaces are grey, and see only the surroundings.")
     return [*found, "The error estimate covers the numerical error, not that of the model or of its inputs."]

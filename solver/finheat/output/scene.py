@@ -33,7 +33,7 @@ class Scene:
         self.hot_spot = hot_spot(points, np.asarray(grid["temperature"]))
         grid.points = (points - self.low) / self.size
         values = colouring.values(np.asarray(grid["temperature"]), np.asarray(grid["heat_flux"]))
-        grid.point_data.clear()
+        del grid.point_data["temperature"], grid.point_data["heat_flux"]
         grid.field_data.clear()
         grid.point_data["values"] = values
         self.grid = grid
@@ -80,7 +80,7 @@ class Scene:
 
     def _regions(self) -> list[Any]:
         """Cut one by one, regions keep their jumps: a cutter would merge their coincident points."""
-        region = np.asarray(self.grid["region"])
+        region = np.asarray(self.grid["region"])[self.grid.cell_connectivity[:: self.grid.GetMaxCellSize()]]
         return [self.grid.extract_cells(np.flatnonzero(region == index)) for index in np.unique(region)]
 
     def _origin(self, plane: Plane) -> Floats:

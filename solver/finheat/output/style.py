@@ -51,7 +51,7 @@ def figure_bytes(figure: Figure, kind: str = "png") -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*(Glyph .* missing|does not support .* natively)")
-        figure.savefig(buffer, format=kind, dpi=_DPI, facecolor="white")
+        figure.savefig(buffer, format=kind, dpi=_DPI, facecolor="white", bbox_inches="tight")
     return buffer.getvalue()
 
 

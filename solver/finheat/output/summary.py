@@ -111,12 +111,9 @@ def _groups(
 
 def _records(heading: str, records: Mapping[str, Mapping[str, Any]], display: Display) -> Table:
     """A row for each named record, and a column for each key that has a value in some record."""
-    keys = {
-        key: quantity_of(key)
-        for record in records.values()
-        for key, value in record.items()
-        if value is not None and key != "name" and not _is_group(value)
-    }
+    pairs = [pair for record in records.values() for pair in record.items()]
+    filled = {key for key, value in pairs if value is not None and not _is_group(value)} - {"name"}
+    keys = {key: quantity_of(key) for key, _ in pairs if key in filled}
     inward = {"heat_rate": "Heat rate in"} if heading == "Boundaries" else {}
     header = [display.unit(unit).after(inward.get(key, label)) for key, (label, unit) in keys.items()]
     rows = [
