@@ -49,7 +49,7 @@ def _read_curve(path: Path) -> tuple[tuple[float, ...], ...]:
             fitting = [column for column in columns if column.unit and units.fits(column.unit, unit)]
             if len(fitting) != 1:
                 raise InputError(
-                    'expected one column of flow rates and one of pressures, with units: "flow [cfm], dp [Pa]"'
+                    'expected one column of flow and one of pressure, with units: "flow [cfm], dp [Pa]"'
                 )
             curve.append(fitting[0].to_si(unit))
         return _flow_rates(curve[0]), _pressures(curve[1])
@@ -59,7 +59,7 @@ def _read_curve(path: Path) -> tuple[tuple[float, ...], ...]:
 
 @frozen(kw_only=True, field_transformer=checked)
 class Fan:
-    """Static `pressure` against `flow_rate`, with straight lines between. A CSV `file` is read into the two."""
+    """Static `pressure` against `flow_rate`, in straight lines. A CSV `file` is read into the two."""
 
     file: Path | None = field(default=None, converter=to.path)
     flow_rate: tuple[float, ...] = field(default=None, converter=_flow_rates, metadata={"unit": "m^3/s"})

@@ -24,7 +24,7 @@ class Air(NamedTuple):
 
 
 def air_at(temperature: float, pressure: float = 101325.0) -> Air:
-    """An ideal gas at `temperature` (K) and `pressure` (Pa). Beyond FITTED, only its density goes on changing."""
+    """An ideal gas at `temperature` (K) and `pressure` (Pa). Beyond FITTED, only its density changes."""
     s = math.log(min(max(temperature, FITTED[0]), FITTED[1]) / 300)
     viscosity, conductivity, specific_heat = (
         fit[0] * math.exp(sum(factor * s**power for power, factor in enumerate(fit[1:], 1)))

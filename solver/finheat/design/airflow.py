@@ -19,7 +19,7 @@ _LAMINAR_REYNOLDS, _LAMINAR_RAYLEIGH = 2300.0, 1e9
 
 @dataclass(frozen=True)
 class Airflow:
-    """The flow through `count` channels across a sink of `width`, whose walls are at `wall` kelvin on average."""
+    """The flow through `count` channels across a sink of `width`, at the mean `wall` temperature."""
 
     cooling: Cooling
     channel: Channel
@@ -46,7 +46,7 @@ class Airflow:
         return cooling.velocity or (cooling.flow_rate or 0.0) / self._section
 
     def coefficients(self) -> tuple[float, float]:
-        """h in the channels, and on the outer faces: a duct covers those, and in still air they are lone plates."""
+        """h in the channels, and on the outer faces: covered by a duct, or lone plates in still air."""
         if self.forced:
             return correlations.forced_h(self.air, self.velocity, self.channel), 0.0
         air, excess, (gap, _, length) = self.air, self.wall - self.cooling.ambient, self.channel
@@ -73,53 +73,53 @@ class Airflow:
         surplus = self._surplus(fan)
         if surplus.max() <= 0:
             raise InputError(
-                f"the fan cannot drive the flow: at {fan.flow_rate[0]:.3g} m³/s, where its curve starts, it gives "
-                f"{fan.pressure[0]:.3g} Pa and the sink needs {fan.pressure[0] - surplus[0]:.3g} Pa. "
-                "Widen the gaps, choose a stronger fan, or extend the curve to zero flow",
+                f"the fan cannot drive the flow: at {fan.flow_rate[0]:.3g} m³/s, where its curve starts, "
+                f"it gives {fan.pressure[0]:.3g} Pa and the sink needs {fan.pressure[0] - surplus[0]:.3g} Pa."
+                " Widen the gaps, choose a stronger fan, or extend the curve to zero flow",
                 "cooling.fan",
             )
         if surplus[-1] > 0:
             raise InputError(
-                f"the curve ends at {fan.flow_rate[-1]:.3g} m³/s with {surplus[-1]:.3g} Pa to spare, short of the "
-                "operating point; extend it to zero pressure",
+                f"the curve ends at {fan.flow_rate[-1]:.3g} m³/s with {surplus[-1]:.3g} Pa to spare, "
+                "short of the operating point; extend it to zero pressure",
                 "cooling.fan",
             )
 
-    def warnings(self, convected: float, hottest: float) -> Iterator[str]:
-        """Where a correlation is out of its range. `hottest` is the wall's temperature furthest from the air's."""
+    def warnings(self, convected: float, root: float) -> Iterator[str]:
+        """Where a correlation is out of its range. `root` is the temperature of the fins' roots."""
         if not FITTED[0] <= self.air.temperature <= FITTED[1]:
             yield (
                 f"The film temperature of {self.air.temperature:.0f} K is outside the {FITTED[0]:.0f} to "
                 f"{FITTED[1]:.0f} K for which the properties of air are known."
             )
         if self.channel.gap > self.channel.height:
-            yield "The gap is wider than the fins are high, but the correlation for h is that of parallel plates."
+            yield "The gap is wider than the fins are high, but h is that of parallel plates."
         if self.forced:
-            yield from self._forced_warnings(convected, hottest)
+            yield from self._forced_warnings(convected, root)
         elif self._rayleigh > _LAMINAR_RAYLEIGH:
-            yield f"The Rayleigh number is {self._rayleigh:.2g}, above 1e9, but the correlation is for laminar flow."
+            yield f"The Rayleigh number is {self._rayleigh:.2g}, above 1e9, but h is that of laminar flow."
         elif self._rayleigh < 1e4:
             yield (
-                f"The Rayleigh number is {self._rayleigh:.2g}, below 1e4: conduction into the still air, which "
-                "the correlation leaves out, makes the true h higher."
+                f"The Rayleigh number is {self._rayleigh:.2g}, below 1e4: conduction into the still air, "
+                "which the correlation leaves out, makes the true h higher."
             )
 
-    def _forced_warnings(self, convected: float, hottest: float) -> Iterator[str]:
+    def _forced_warnings(self, convected: float, root: float) -> Iterator[str]:
         modified = correlations.channel_reynolds(self.air, self.velocity, self.channel)
         if not 0.1 < modified < 100:
-            yield f"Re* = V b² / (ν L) is {modified:.3g}, outside the range of 0.1 to 100 of the correlation for h."
+            yield f"Re* = V b² / (ν L) is {modified:.3g}, but the correlation for h holds from 0.1 to 100."
         if self._reynolds > _LAMINAR_REYNOLDS:
             yield (
-                f"The Reynolds number is {self._reynolds:.0f}, above 2300, but h and the pressure drop are those "
-                "of laminar flow."
+                f"The Reynolds number is {self._reynolds:.0f}, above 2300, but h and the pressure drop "
+                "are those of laminar flow."
             )
-        if abs(self._outlet(convected) - self.cooling.ambient) > abs(hottest - self.cooling.ambient):
+        if abs(self._outlet(convected) - self.cooling.ambient) > abs(root - self.cooling.ambient):
             yield (
                 "The air would leave beyond the temperature of the fins, so the cooling is overstated: at so "
                 "slow a flow the correlation does not allow for the floor of the channels."
             )
         if self.cooling.fan and np.count_nonzero(np.diff(self._surplus(self.cooling.fan) > 0)) > 1:
-            yield "The fan's curve meets the sink's more than once, so it may stall. The least flow was taken."
+            yield "The fan's curve meets the sink's more than once: it may stall. The least flow is taken."
 
     @property
     def _section(self) -> float:
@@ -146,7 +146,7 @@ class Airflow:
         return np.subtract(fan.pressure, [self._drop(flow / self._section) for flow in fan.flow_rate])
 
     def _on_curve(self, fan: Fan) -> float:
-        """The first stable crossing. Off the curve, its nearer end: a trial temperature must not be refused."""
+        """The first stable crossing. Off the curve, its nearer end: a mere trial must not be refused."""
         from scipy.optimize import brentq
 
         ahead, velocities = self._surplus(fan) > 0, np.divide(fan.flow_rate, self._section)

@@ -20,7 +20,6 @@ def solve_array(case: Case, conduct: Conduct) -> Result:
     wall = Wall(case, case.array, case.geometry)
     wall.check_fit()
     _check(wall)
-    conduct = cache(conduct)
     if case.array.power is None:
         result = _solve(wall, case.boundary["base"], conduct)
     else:
@@ -57,8 +56,8 @@ def _warnings(wall: Wall) -> Iterator[str]:
     base = wall.case.boundary.get("base")
     if base and base.temperature is None:
         yield (
-            "boundary.base acts on each fin's root alone, and the bare wall, at the temperature that results, "
-            "loses heat on top of that. For a total over the whole wall, give array.power instead."
+            "boundary.base acts on each fin's root alone, and the bare wall, at the temperature that "
+            "results, loses heat on top of that. For a total over the whole wall, give array.power instead."
         )
     if not wall.bare_area:
         yield "The roots cover the whole of array.base_area, which leaves no gap for the fluid."
@@ -86,10 +85,12 @@ def _exchanging(wall: Wall, base: Boundary, conduct: Conduct) -> Result:
     """The fins and the wall irradiate one another. An isothermal fin or array does so too."""
     coupled = exchange.couple(wall, wall.one_fin(base), conduct)
     fin, heat = coupled.fin, coupled.fin.boundaries["base"].heat_rate
-    temperature, root = wall.temperature(fin), fin.root_temperature
+    temperature = wall.temperature(fin)
+    root = fin.root_temperature if wall.contact else temperature
     unshaded = _in_the_open(wall, Boundary(temperature=temperature), conduct)
     rise = unshaded.array_resistance * unshaded.total_heat_rate if unshaded.array_resistance else None
 
+    @cache
     def ideal(at: float) -> tuple[float, float] | None:
         alone, (by_fin, by_floor) = _isothermal(wall, at, conduct), coupled.cell.absorbed_when_isothermal(at)
         return None if alone is None else (alone - by_fin, wall.flux(at) - by_floor)
@@ -106,6 +107,8 @@ def _exchanging(wall: Wall, base: Boundary, conduct: Conduct) -> Result:
         **dict.fromkeys(("entropy_generation_surface", "exergy_delivered", "exergy_effectiveness")),
     )
     result = _totals(wall, fin, coupled.bare_flux, _total(wall, *at_wall) if at_wall else None, rise)
+    if not unshaded.total_heat_rate:
+        return result
     return with_shortcut(result, "view factor of one", "total_heat_rate", unshaded.total_heat_rate)
 
 
@@ -128,7 +131,7 @@ def _total(wall: Wall, fin_heat: float, bare_flux: float) -> float:
 
 
 def _totals(wall: Wall, fin: Result, bare_flux: float, ideal: float | None, rise: float | None) -> Result:
-    """`ideal` is the heat rate of an array all at the wall's temperature, `rise` that above the surface's sink."""
+    """`ideal` is the total if all were at the wall's temperature, which is `rise` above the fluid's."""
     heat = fin.boundaries["base"].heat_rate
     total = _total(wall, heat, bare_flux)
     return with_figures(
@@ -166,7 +169,7 @@ def _at_power(wall: Wall, power: float, conduct: Conduct) -> Result:
         lambda at: held(at).total_heat_rate - power, start, 20.0, "wall's temperature", precision
     )
     if found is None:
-        raise InputError("draws out more heat than the array can take in, even at 0 K", "array.power")
+        raise InputError("is more heat than the array can pass at any temperature", "array.power")
     result = held(found)
     error = result.error_estimate + (abs(result.total_heat_rate / power - 1) if power else 0.0)
     return with_error(with_figures(result, headline="temperature_rise"), error, result.tolerance)

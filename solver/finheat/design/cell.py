@@ -20,7 +20,7 @@ Along = Callable[[Floats], Floats]  # a function of the distance x from the root
 
 @dataclass(frozen=True)
 class Cell:
-    """A fin's face in `strips`, which shrink toward both its ends, and half the floor in a quarter as many."""
+    """A fin's face in `strips`, which shrink toward its ends, and half the floor in a quarter as many."""
 
     outline: Outline
     pitch: float
@@ -38,6 +38,11 @@ class Cell:
         """The fin's wetted area in each strip, both faces together."""
         edges = self.outline.length * _crowded(np.linspace(0, 1, self.strips + 1))
         return np.diff(edges) * self.outline.wetted(self.stations)
+
+    @property
+    def round_off(self) -> float:
+        """The heat rate in W that is lost in the last digits of the surroundings' σ T⁴."""
+        return 1e-13 * STEFAN_BOLTZMANN * self.surroundings**4 * float(self.areas.sum())
 
     def irradiate(self, face: Along, wall: float) -> tuple[Floats, float]:
         """G at the stations, and the mean ε G that the floor absorbs, given the temperatures of both.
@@ -59,7 +64,7 @@ class Cell:
         return lambda x: spline(np.arccos(np.clip(1 - 2 * x / self.outline.length, -1, 1)) / np.pi)
 
     def radiant_temperature(self, values: Floats) -> Along:
-        """The surroundings that would irradiate the fin as `values` do: its net loss is then ε σ (T⁴ - T_s⁴)."""
+        """The surroundings that would irradiate the fin as `values` do: its net loss is ε σ (T⁴ - T_s⁴)."""
         curve = self.curve(values)
         return lambda x: np.maximum(self.surroundings**4 + curve(x) / STEFAN_BOLTZMANN, 0.0) ** 0.25
 

@@ -55,7 +55,7 @@ def forced_h(air: Air, velocity: float, channel: Channel) -> float:
 
 
 def pressure_drop(air: Air, velocity: float, channel: Channel, open_share: float) -> float:
-    """Δp = (Kc + 4 f L / Dh + Ke) ρ V² / 2 in laminar flow, where the channels are `open_share` σ of the duct.
+    """Δp = (Kc + 4 f L / Dh + Ke) ρ V² / 2 in laminar flow, with channels in `open_share` σ of the duct.
 
     Kc = 0.42 (1 - σ²), Ke = (1 - σ²)², and f Re = √(3.44² / L* + (f Re)²_developed) with L* = L / (Dh Re).
     """
@@ -70,7 +70,7 @@ def pressure_drop(air: Air, velocity: float, channel: Channel, open_share: float
 def spreading_resistance(
     source_area: float, area: float, thickness: float, conductivity: float, beyond: float
 ) -> float:
-    """From the peak of a centred source to the mean of the plate's far face, in K/W (Lee, Song, Au and Moran).
+    """From the peak of a centred source to the mean of the far face, in K/W (Lee, Song, Au and Moran).
 
     R = (ε τ + (1 - ε) Φ) / (π k a), which includes plain conduction through the plate. a and b are the radii
     of circles of the two areas, ε = a/b, τ = t/b, λ = π + 1 / (√π ε), and Φ = (tanh λτ + λ/Bi) / (1 +

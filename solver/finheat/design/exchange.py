@@ -120,7 +120,7 @@ def _settle(wall: Wall, case: Case, conduct: Conduct, cell: Cell, guess: Floats,
         image, floor = cell.irradiate(_face_temperature(fin, wall.outline), temperature)
         images.append(image)
         residuals.append(cell.areas * (image - guess))
-        stray = float(abs(residuals[-1]).sum())
+        stray = max(float(abs(residuals[-1]).sum()) - cell.round_off, 0.0)
         error = stray / max(abs(fin.boundaries["base"].heat_rate), stray) if stray else 0.0
         if best is None or error < best.error:
             best, stalled = Coupled(fin, wall.flux(temperature) - floor, cell, guess, error), 0
@@ -135,7 +135,7 @@ def _settle(wall: Wall, case: Case, conduct: Conduct, cell: Cell, guess: Floats,
 
 
 def _irradiated(case: Case, surroundings: Along) -> Case:
-    """The fin under the radiation of its neighbours. Its tip faces outward, and keeps the true surroundings."""
+    """The fin under the radiation of its neighbours. Its tip faces outward, to the true surroundings."""
     surface = case.boundary["surface"]
     assert isinstance(case.geometry, StraightFin)
     tip = {} if Outline(case.geometry).sharp else {"tip": case.boundary.get("tip", surface)}
@@ -171,6 +171,8 @@ def _distance(wall: Wall, one: Coupled, other: Coupled) -> float:
     def figures(coupled: Coupled) -> Floats:
         heat, bare = coupled.fin.boundaries["base"].heat_rate, wall.bare_area / wall.array.count
         rise = wall.temperature(coupled.fin) - coupled.cell.surroundings
-        return np.array([heat, heat + bare * coupled.bare_flux, max(abs(rise), 1e-3)])
+        return np.array([heat, heat + bare * coupled.bare_flux, rise])
 
-    return float(np.max(abs(figures(one) - figures(other)) / np.maximum(abs(figures(other)), 1e-300)))
+    change = abs(figures(one) - figures(other))
+    felt = change > [other.cell.round_off, other.cell.round_off, 1e-13 * other.cell.surroundings]
+    return float(np.max(change[felt] / np.maximum(abs(figures(other)), change)[felt], initial=0.0))

@@ -128,6 +128,8 @@ def _links(network: Network, resistances: Floats, heat: Floats, finned: dict[int
 def _warnings(network: Network, finned: dict[int, Result], overall: float | None) -> list[str]:
     names = _names(network)
     found = [f"Link '{names[index]}': {text}" for index, array in finned.items() for text in array.warnings]
+    if any(link.kind == "spreading" for link in network.link):
+        found.append("Spreading comes from a correlation, whose own error is not in the error estimate.")
     if network.area and overall is None:
         found.append(
             "geometry.area has no effect: an overall coefficient needs heat that passes between two "
@@ -137,7 +139,7 @@ def _warnings(network: Network, finned: dict[int, Result], overall: float | None
 
 
 class _Graph:
-    """The nodes' balances: Aᵀ R⁻¹ A T = power, where A has a row for each link, +1 at its start and -1 at its end."""
+    """Aᵀ R⁻¹ A T = power, where A has a row for each link, with +1 at its start and -1 at its end."""
 
     def __init__(self, network: Network) -> None:
         self.links: tuple[Link, ...] = network.link

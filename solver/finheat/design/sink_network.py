@@ -1,4 +1,4 @@
-"""The fast model of a plate-fin sink: 1D fins on a root of one temperature, behind the stack's resistances."""
+"""The fast model of a plate-fin sink: 1D fins on an isothermal root, behind the stack's resistances."""
 
 import math
 from dataclasses import dataclass
@@ -105,14 +105,19 @@ class SinkNetwork:
             lambda wall: self.excess(self.at(wall)), max(self.sinks[0], 1.0), 30.0, "sink's temperature"
         )
         if wall is None:
-            raise InputError("more heat is drawn out than can arrive, even at 0 K", "boundary.base")
+            fault = (
+                "is drawn out than can arrive"
+                if self.stack.power < 0
+                else "is given than the air can carry off"
+            )
+            raise InputError(f"more heat {fault} at any temperature; lessen the power or cool harder")
         state = self.at(wall, final=True)
         if state.airflow:
             state.airflow.check()
         return state
 
     def excess(self, state: State) -> float:
-        """By how much the state needs more than its source gives: in K if that is a temperature, else in W."""
+        """What the state needs beyond what its source gives: in K if that is a temperature, else in W."""
         base = self.stack.base
         if not isinstance(base.temperature, float):
             return state.heat - self.stack.power
@@ -121,7 +126,7 @@ class SinkNetwork:
         )
 
     def at(self, wall: float, final: bool = False) -> State:
-        """The state in which the channels' mean temperature is `wall`. A `final` one checks the laws' ranges."""
+        """The state in which the channels' mean temperature is `wall`. If `final`, ranges are checked."""
         cooling, sink, stack = self.case.cooling, self.sink, self.stack
         airflow = Airflow(cooling, self.channel, sink.fin_count - 1, sink.width, wall) if cooling else None
         films = {name: self._film(name, wall, final) for name in FACES}

@@ -18,7 +18,8 @@ from finheat.errors import InputError
 from finheat.result import BoundaryResult, RegionResult, Result, with_figures
 
 _TOLERANCE, _ROUND_OFF = 1e-6, 1e-10
-_NETWORK_NOTE = "The error estimate is numerical only. The network's own error, chiefly in spreading, is shown by the 3d model."
+_NETWORK_NOTE = "The error estimate is numerical only; the 3d model shows the network's own error."
+_RADIATION_NOTE = "The channels' emissivity is that of isothermal walls, which the error estimate leaves out."
 _CORRELATION_NOTE = "h comes from a correlation, whose own error is not in the error estimate."
 
 
@@ -75,7 +76,7 @@ def _fast(network: SinkNetwork) -> Result:
     result = _with_cooling(with_error(result, mismatch + _ROUND_OFF, tolerance), network, state)
     result = with_figures(result, resistances=state.resistances)
     if network.emissivity("channels", state.wall):
-        unshaded = replace(network, shaded=False)
+        result, unshaded = with_figures(result, [_RADIATION_NOTE]), replace(network, shaded=False)
         try:
             result = _beside(result, "view factor of one", unshaded, unshaded.solve())
         except InputError:  # a table or the fan's curve may not reach the state of this lesser estimate
@@ -138,7 +139,8 @@ def _conducted(network: SinkNetwork, state: State | None, conduct: Conduct) -> R
     if inside and shaded:
         boundary["channels"] = _shaded(inside, network.channel)
     result = conduct(attrs.evolve(case, cooling=None, boundary=boundary))
-    result = without_warnings(result, "view factor of one") if shaded else result
+    if shaded:
+        result = with_figures(without_warnings(result, "view factor of one"), [_RADIATION_NOTE])
     return _with_cooling(result, network, state)
 
 

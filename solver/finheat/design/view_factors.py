@@ -57,7 +57,7 @@ def channel_factors(gap: float, height: float, length: float, strips: int) -> tu
 
 
 def _graded(span: float, strips: int) -> Floats:
-    """Stations from an opening to `span` gaps inward. They move smoothly with it, for the optimiser's sake."""
+    """Stations from an opening to `span` gaps inward. They move smoothly with it, for an optimiser."""
     return np.expm1(np.linspace(0, 1, strips + 1) * np.log1p(4 * span)) / 4
 
 

@@ -79,7 +79,7 @@ class Wall:
         return base.mean_temperature + self.contact * base.heat_rate / self.root_area
 
     def flux(self, temperature: float) -> float:
-        """What bare wall that sees only the surroundings loses, in W/m², under the `surface` law at the root."""
+        """What bare wall that sees only the surroundings loses, in W/m²: the `surface` law at the root."""
         boundary, outline = self.case.boundary.get("surface"), self.outline
         if boundary is None or boundary.adiabatic:
             return 0.0
