@@ -40,7 +40,8 @@ def domain(case: Case, model: str) -> Domain:
     if not np.isclose(scale / geometry.scale, 1):
         size = np.ptp(nodes, axis=(0, 1)).max()
         warnings.append(
-            f"A STEP file carries its own unit, by which the body is {size:.4g} m long; `unit` applies only to probes."
+            f"A STEP file carries its own unit, by which the body is {size:.4g} m long; "
+            "`unit` applies only to probes."
         )
     return Domain(
         case,
@@ -63,7 +64,7 @@ def _load(geometry: MeshFile) -> tuple[Solid, float]:
 
 
 def _snap_to_axis(solid: Solid, nodes: Floats) -> Bools:
-    """Put the nodes that are on the axis but for round-off exactly on it, and find the sides that lie there."""
+    """Put nodes that are within round-off of the axis on it, and find the sides that lie there."""
     if solid.axes not in ((0, 1), (0, 2)):
         raise InputError(
             "needs a 2D mesh in the plane xy or xz, where x is the radius", "geometry.axisymmetric"
@@ -72,8 +73,8 @@ def _snap_to_axis(solid: Solid, nodes: Floats) -> Bools:
     radius[abs(radius) < min(1e-3 * np.ptp(radius, axis=1).min(), FLAT * np.ptp(radius))] = 0
     if radius.min() < 0:
         raise InputError(
-            f"x is the radius r, which cannot be negative, but the mesh reaches x = {solid.nodes[..., 0].min():g}; "
-            "mesh only the half with x ≥ 0",
+            f"x is the radius r, which cannot be negative, but the mesh reaches "
+            f"x = {solid.nodes[..., 0].min():g}; mesh only the half with x ≥ 0",
             "geometry.axisymmetric",
         )
     return np.asarray((radius[:, solid.shape.facet_nodes] == 0).all(axis=2))

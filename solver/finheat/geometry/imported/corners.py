@@ -16,12 +16,12 @@ from finheat.geometry.imported.splitting import Cells
 from finheat.geometry.mesh import facet_names, pair_facets, renumber
 
 _WORST = 0.1
-_SMOOTH = 0.95  # above this, λ cannot be told from 1
+_SAME = np.eye(2, dtype=bool)
 
 
 @dataclass(frozen=True)
 class Physics:
-    """What decides the exponents. A stiff film and a slight resistance count both ways, and the worse holds."""
+    """What decides the exponents. A stiff film and a slight resistance count both ways; the worse holds."""
 
     conductivity: Floats  # (regions, axes)
     held: Bools  # per boundary: at a fixed temperature
@@ -77,7 +77,7 @@ def vertex_exponents(cells: Cells, physics: Physics) -> Floats:
     if physics.resistive.any() or (physics.held != physics.stiff).any():
         held = np.append(physics.held, False)[cells.face[between]]
         exponent = np.minimum(exponent, _least(ridge, apart[between], held, angle, k))
-    exponent = np.where(exponent > _SMOOTH, 1.0, np.maximum(np.round(exponent, 3), _WORST))
+    exponent = np.clip(np.round(exponent, 3), _WORST, 1)
     least = np.ones(cells.vertices.max() + 1)
     np.minimum.at(least, cells.vertices[cell[:, None], ends[which]], exponent[ridge, None])
     return least[cells.vertices]
@@ -99,17 +99,24 @@ def _least(ridge: Ints, facets: Ints, held: Bools, angle: Floats, k: Floats) -> 
     sizes = np.bincount(keys // span)
     node = node.reshape(-1, 2) - (np.cumsum(sizes) - sizes)[ridge, None]
     free = ~held[:, :, None] & ~held[:, None, :]
-    stiffness = (k / angle)[:, None, None] * [[1, -1], [-1, 1]] * free
-    # The mean of the lumped and the consistent mass makes λ accurate to fourth order in the angle.
-    mass = (k * angle / 12)[:, None, None] * [[5, 1], [1, 5]] * (free | np.eye(2, dtype=bool))
     exponent = np.ones(len(sizes))
-    for size in np.unique(sizes):
-        batch, chosen = np.flatnonzero(sizes == size), sizes[ridge] == size
-        matrices = np.zeros((2, len(batch), size, size))
-        slot = np.searchsorted(batch, ridge[chosen])[:, None, None]
-        for matrix, entries in zip(matrices, (stiffness, mass), strict=True):
-            np.add.at(matrix, (slot, node[chosen][:, :, None], node[chosen][:, None, :]), entries[chosen])
-        root = np.linalg.inv(np.linalg.cholesky(matrices[1]))
-        squares = np.linalg.eigvalsh(root @ matrices[0] @ root.transpose(0, 2, 1))
-        exponent[batch] = np.sqrt(np.where(squares > 1e-8, squares, 1).min(axis=1))
+    # The mass matrix makes an element exact for a trial λ: first 1, and then what that gave, if less.
+    for doubtful in (np.inf, 0.999):
+        phase = np.clip(exponent[ridge] * angle, 1e-3, 3)[:, None, None]
+        mass = np.where(_SAME, 1 / phase - 1 / np.tan(phase), 1 / np.sin(phase) - 1 / phase) / phase
+        entries = np.stack(
+            [
+                (k / angle)[:, None, None] * np.where(_SAME, 1, -1) * free,
+                (k * angle)[:, None, None] * mass * (free | _SAME),
+            ],
+            axis=-1,
+        )
+        for size in np.unique(sizes):
+            batch = (sizes == size) & (exponent < doubtful)
+            chosen, matrices = batch[ridge], np.zeros((batch.sum(), size, size, 2))
+            slot = (np.cumsum(batch) - 1)[ridge[chosen], None, None]
+            np.add.at(matrices, (slot, node[chosen][:, :, None], node[chosen][:, None, :]), entries[chosen])
+            root = np.linalg.inv(np.linalg.cholesky(matrices[..., 1]))
+            squares = np.linalg.eigvalsh(root @ matrices[..., 0] @ root.transpose(0, 2, 1))
+            exponent[batch] = np.sqrt(np.where(squares > 1e-8, squares, 1).min(axis=1))
     return exponent

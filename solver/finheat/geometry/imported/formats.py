@@ -74,26 +74,36 @@ def _read_msh41(path: Path, content: bytes, text: bool, size: int, names: dict) 
 
 
 def read_med(path: Path) -> Source:
-    import meshio
+    """meshio's reader fails on a family that is in no group, as Gmsh writes them, so this opens the HDF5."""
+    import h5py
+    from meshio import CellBlock
+    from meshio.med._med import med_to_meshio_type
 
-    mesh = meshio.med.read(path)
-    # meshio lists the families of only those blocks that have any.
-    families = list(mesh.cell_data.get("cell_tags", []))
-    blocks = [
-        _block(cells, _families(families[index], mesh.cell_tags) if families else {})
-        for index, cells in enumerate(mesh.cells)
-    ]
-    return Source(
-        mesh.points, blocks, _families(mesh.point_data.get("point_tags", np.empty(0)), mesh.point_tags)
-    )
+    with h5py.File(path, "r") as file:
+        if len(file["ENS_MAA"]) != 1:
+            raise InputError(f"{path} holds {len(file['ENS_MAA'])} meshes; export the one to solve alone")
+        ((name, mesh),) = file["ENS_MAA"].items()
+        step = mesh if "NOE" in mesh else next(iter(mesh.values()))
+        families = step["FAS"] if "FAS" in step else file["FAS"][name]
+        blocks = []
+        for code, cells in step["MAI"].items():
+            kind = (med_to_meshio_type | {"QU9": "quad9"}).get(code)
+            if kind is None:
+                raise InputError(f"MED cells of type {code} are not supported")
+            nodes = cells["NOD"][()].reshape(-1, cells["NOD"].attrs["NBR"]).T - 1
+            blocks.append(_block(CellBlock(kind, nodes), _families(cells, families.get("ELEME", {}))))
+        points = step["NOE/COO"][()].reshape(mesh.attrs["ESP"], -1).T
+        return Source(points, blocks, _families(step["NOE"], families.get("NOEUD", {})))
 
 
-def _families(tags: Ints, names: dict[int, list[str]]) -> dict[str, Ints]:
-    """MED gives each cell one family, and each family a list of groups."""
+def _families(entities: Any, families: Any) -> dict[str, Ints]:
+    """MED gives each cell or node one family, and each family a list of groups."""
     groups: dict[str, Ints] = {}
-    for tag in np.unique(tags[tags != 0]).tolist():
-        for name in names.get(tag, [str(tag)]):
-            join(groups, name.strip("\0 "), np.flatnonzero(tags == tag))
+    tags = entities["FAM"][()] if "FAM" in entities else np.empty(0)
+    for family in families.values():
+        members = np.flatnonzero(tags == family.attrs["NUM"])
+        for letters in family["GRO/NOM"][()] if "GRO" in family and len(members) else ():
+            join(groups, letters.tobytes().decode(errors="replace").strip("\0 "), members)
     return groups
 
 

@@ -1,5 +1,6 @@
 """A program: `gmsh_worker.py SOURCE TARGET` fuses the solids of a script or STEP file, and meshes them."""
 
+import math
 import sys
 from collections import defaultdict
 from typing import Any
@@ -80,9 +81,29 @@ def _fuse(model: Any, dimension: int) -> dict[Entity, list[Entity]]:
     if len(solids) < 2:
         return {}
     entities = solids + model.occ.getEntities(dimension - 1)
+    before = {entity: _moments(model, entity) for entity in entities}
     pieces = dict(zip(entities, model.occ.fragment(entities, [])[1], strict=True))
     model.occ.synchronize()
+    # Gmsh loses track of a face that it merely renumbers, so that one is found by its size and place.
+    found = {piece for parts in pieces.values() for piece in parts}
+    strays = {
+        face: _moments(model, face) for face in model.occ.getEntities(dimension - 1) if face not in found
+    }
+    for entity in (entity for entity in entities if not pieces[entity]):
+        reach = 1e-6 * before[entity][0]
+        pieces[entity] = [
+            face for face, moments in strays.items() if math.dist(moments, before[entity]) < reach
+        ]
+        if not pieces[entity]:
+            raise ValueError(
+                f"face {entity[1]} was lost in fusing the solids; fuse them with BooleanFragments"
+            )
     return pieces
+
+
+def _moments(model: Any, entity: Entity) -> tuple[float, ...]:
+    """A length that measures the entity, and its centre."""
+    return (abs(model.occ.getMass(*entity)) ** (1 / entity[0]), *model.occ.getCenterOfMass(*entity))
 
 
 if __name__ == "__main__":

@@ -17,13 +17,14 @@ from finheat.limits import enforce
 _BULK = 0.6  # each round splits the cells that hold this share of the error
 _MOST_ROUNDS = 100
 _GROWTH = 4  # predictions are not trusted beyond this many times the cells, and a few hundred
-_THINNEST = 1e-10  # below this share of its own coordinates, round-off would distort a cell
+_SINGULAR = 0.9  # a λ above this, as between the facets of a curve, needs no grading
+_THINNEST = 1e-11  # below this share of its own coordinates, round-off would distort a cell
 # For each dimension, the degrees above 2, each with the most unknowns that it may start from.
 _DEGREES = {2: {4: 60_000, 3: 600_000}, 3: {3: 400_000}}
 
 
 def suitable_degree(cells: Cells) -> int:
-    """High on a coarse mesh, where it is the cheapest way to accuracy, and lower on one that is fine already."""
+    """High on a coarse mesh, where that is the cheapest way to accuracy, and lower on a fine one."""
     dimension = cells.shape.dimension
     boxes = len(cells.region) / (1 if cells.shape.is_box else (2, 6)[dimension - 2])
     return next(
@@ -92,14 +93,14 @@ class Unstructured:
         return vertex_exponents(self.cells, self.physics)
 
     def _predict(self, split: Split, errors: Floats, exponents: Floats) -> tuple[Floats, Floats]:
-        """The pieces' errors and exponents. Error falls as h^(2λ) in those at a singularity, and fast elsewhere."""
+        """The pieces' errors and exponents. Error falls as h^(2λ) at a singularity, and fast elsewhere."""
         between = element(self.cells.shape.cell, 2).vertex_weights > 0
         exponents = (exponents[split.parent, None] * between[split.places]).max(axis=2)
         least = exponents.min(axis=1)
-        singular = np.where(least < 1, split.volume, 0)
+        singular = np.where(least < _SINGULAR, split.volume, 0)
         share = singular / np.maximum(np.bincount(split.parent, singular)[split.parent], 1e-300)
         kept = np.where(
-            least[:, None] < 1,
+            least[:, None] < _SINGULAR,
             share[:, None] * split.size ** (2 * least[:, None]),
             split.volume[:, None] * split.size ** (self.degree + 1),
         )

@@ -56,7 +56,7 @@ def regions(case: Case, solid: Solid) -> Labels:
 
 
 def boundaries(case: Case, solid: Solid, exposed: Bools, axis: Bools) -> Labels:
-    """Label the `exposed` sides, (cells, sides). Those on the `axis` of a solid of revolution are no faces."""
+    """Label the `exposed` sides, (cells, sides). Those on an `axis` of revolution are no faces."""
     groups, warnings = _faces(case, solid, exposed, axis)
     rest = "ungrouped" if "surface" in groups else "surface"
     given = sorted((name for name in case.boundary if name in groups), key=lambda name: -len(groups[name]))
@@ -134,7 +134,7 @@ def _require(name: str, known: Collection[str], what: str, others: Collection[st
 
 
 def _fill(index: Ints, names: list[str], groups: dict[str, Ints]) -> list[str]:
-    """Give what has no label to the smallest group that holds it. Returns the groups left with only a part."""
+    """Give what has no label to the smallest group that holds it. Returns those left with only a part."""
     cut = []
     for name in sorted(groups, key=lambda name: len(groups[name])):
         free = groups[name][index[groups[name]] == NONE]

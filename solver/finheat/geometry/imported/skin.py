@@ -59,9 +59,9 @@ def unfused(cells: Cells, region_names: tuple[str, ...]) -> list[str]:
         touching = np.unique(cells.region[exposed.cell[np.append(face, other[face, neighbour])]])
         where = ", ".join(f"{x:.4g}" for x in centre[face[0]])
         return [
-            f"Faces of {listed(region_names[i] for i in touching)} lie against each other but share no nodes, "
-            f"as near ({where}) m. No heat crosses there, and they count as exposed. If the solids should "
-            "touch, they must be fused: in Gmsh, with BooleanFragments or Coherence."
+            f"Faces of {listed(region_names[i] for i in touching)} lie against each other but share no "
+            f"nodes, as near ({where}) m. No heat crosses there, and they count as exposed. If the solids "
+            "should touch, they must be fused: in Gmsh, with BooleanFragments or Coherence."
         ]
     if count := len(np.unique(part)) - 1:
         return [
@@ -101,16 +101,16 @@ def faceting(cells: Cells, region_names: tuple[str, ...]) -> list[str]:
     line = cells.points[cell[:, None], ends[which]]
     along, across = line[:, -1] - line[:, 0], centre - line[:, 0]
     across -= unit(along) * (across * unit(along)).sum(axis=1, keepdims=True)
-    width = np.linalg.norm(across, axis=1) * (2 if cells.shape.facet.is_box else 3)
+    width = np.linalg.norm(across, axis=1) * (3 if cells.shape.cell == "tetrahedron" else 2)
     length = np.linalg.norm(along[one], axis=1) if cells.shape.dimension == 3 else 1
     sign = np.sign(((centre[other] - centre[one]) * (normal[other] - normal[one])).sum(axis=1))
     slivers = sign * turn * length * np.minimum(width[one], width[other]) ** 2 / 12
     share = abs(np.bincount(cells.region[cell[one]], slivers, len(region_names))) / _volumes(cells)
     area = float(np.mean(turn**2)) / 24  # an arc is longer than its chord by θ² / 24
     return [
-        f"Flat facets seem to stand for a curved surface, whose area they miss by roughly {area:.1e}, and the "
-        f"volume of '{region_names[share.argmax()]}' by {share.max():.1e} (relative). The error estimate is for "
-        "the faceted body and leaves this out; a second-order mesh follows the curve."
+        f"Flat facets seem to stand for a curved surface, whose area they miss by roughly {area:.1e}, and "
+        f"the volume of '{region_names[share.argmax()]}' by {share.max():.1e} (relative). The error "
+        "estimate is for the faceted body and leaves this out; a second-order mesh follows the curve."
     ]
 
 

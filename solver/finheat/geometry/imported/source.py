@@ -34,7 +34,7 @@ class Source:
 
 
 def tagged(tags: Ints, dimension: int, names: Mapping[tuple[int, int], str]) -> dict[str, Ints]:
-    """Groups from a number on each cell. One that has no entry (dimension, number) in `names` is named by it."""
+    """Groups from a number on each cell. It is their name, unless `names` has (dimension, number)."""
     groups: dict[str, Ints] = {}
     for tag in np.unique(tags).tolist():
         join(groups, names.get((dimension, tag), str(tag)), np.flatnonzero(tags == tag))

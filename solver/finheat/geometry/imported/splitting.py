@@ -32,7 +32,7 @@ class Cells:
 
     @cached_property
     def sheets(self) -> Ints:
-        """For each box and axis, the sheet of cells that must be halved with it: those that share such an edge."""
+        """For each box and axis, its sheet: the cells that such edges link, which are halved together."""
         sides = self.corners.facet_nodes
         ends = np.stack([sides[::2], sides[1::2]], axis=-1)  # (axes, edges, 2)
         edges = facet_names(self.vertices[:, ends]).ravel()
