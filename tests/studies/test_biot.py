@@ -51,14 +51,13 @@ def test_stubby_fins_with_each_tip(tip):
 
 def test_an_endless_radiating_fin():
     """Its 1D heat goes as √(2/5 Bi), and to first order the section costs (5/2) Bi / 3 · 1/2 of it."""
-    study = biot_study("straight", [1e-4, 1e-3, 1e-2, 0.1], tip="infinite", radiating=True, engine="skfem")
-    row = study.rows[0]
+    options = {"tip": "infinite", "radiating": True, "engine": "skfem"}
+    (row,) = biot_study("straight", 1e-4, **options, tolerance=1e-6).rows
+    study = biot_study("straight", [1e-3, 1e-2, 0.1], **options)
     assert row.effectiveness_1d == pytest.approx(math.sqrt(0.4 / row.biot))
     assert row.error == pytest.approx(5 / 12 * row.biot, rel=0.05)
     assert row.linearised_error == pytest.approx(math.sqrt(2.5) - 1, abs=1e-3)
-    (check,) = biot_study(
-        "straight", study.limits[0].one_percent, tip="infinite", radiating=True, engine="skfem"
-    ).rows
+    (check,) = biot_study("straight", study.limits[0].one_percent, **options).rows
     assert check.error == pytest.approx(0.01, rel=0.02)
 
 

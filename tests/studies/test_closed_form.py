@@ -88,10 +88,8 @@ def assert_same_figures(case, model, tolerance, rel, skipped=()):
 @pytest.mark.parametrize("tip", TIPS)
 @pytest.mark.parametrize("geometry", [BAR, PIN, DISC])
 def test_uniform_fins_in_1d(geometry, tip):
-    exact, numerical = assert_same_figures(fin(geometry, tip=tip), "1d", 1e-9, 1e-6, ["min_temperature"])
+    exact, numerical = assert_same_figures(fin(geometry, tip=tip), "1d", 1e-9, 1e-6)
     assert set(exact.warnings) <= set(numerical.warnings)
-    lowest = 300 if tip == TIPS[2] else numerical.profile["temperature"].min()
-    assert exact.min_temperature == pytest.approx(lowest, abs=0.01)
     between = np.interp(numerical.profile["x"], exact.profile["x"], exact.profile["temperature"])
     assert between == pytest.approx(numerical.profile["temperature"], abs=0.05)
 
@@ -118,7 +116,7 @@ def test_uniform_fins_in_1d(geometry, tip):
     ],
 )
 def test_other_fins_in_1d(case):
-    assert_same_figures(case, "1d", 1e-9, 1e-6, ["min_temperature"])
+    assert_same_figures(case, "1d", 1e-9, 1e-6)
 
 
 @pytest.mark.parametrize(

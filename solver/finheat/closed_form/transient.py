@@ -90,7 +90,7 @@ class Quench:
 
     def temperature(self, t: Floats, r: Floats | float | None = None) -> Floats:
         """At the position r, or in the mean."""
-        position = None if r is None else np.minimum(abs(r - self.centre) / self.radius, 1)
+        position = None if r is None else np.minimum(np.abs(r - self.centre) / self.radius, 1)
         share = self.series(shape=self.shape, biot=self.biot, fourier=self.rate * t, position=position)
         return np.asarray(self.initial + (self.film.sink - self.initial) * (1 - share))
 
@@ -141,8 +141,8 @@ def _result(
     """`ends` are the positions among which are the hottest and the coldest."""
     times, transient = _times(stack.domain), stack.case.time
     curves: dict[str, Curve] = {
-        "max_temperature": lambda t: np.max([body.temperature(t, r) for r in ends], axis=0),
-        "min_temperature": lambda t: np.min([body.temperature(t, r) for r in ends], axis=0),
+        "max_temperature": lambda t: np.stack([body.temperature(t, r) for r in ends]).max(axis=0),
+        "min_temperature": lambda t: np.stack([body.temperature(t, r) for r in ends]).min(axis=0),
         **{f"probes/{name}": partial(body.temperature, r=r) for name, r in stack.probes.items()},
         **{f"regions/{name}/mean_temperature": body.temperature for name in stack.volumes},
     }

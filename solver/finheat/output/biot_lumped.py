@@ -89,7 +89,5 @@ def _figure(study: LumpedStudy) -> "Figure":
     handles = [*grid[0, 0].fill([], [], fill=False, hatch="///"), grid[0, 0].lines[0]]
     labels = ["lumped beats one-term", "$h(V/A)/k = 0.1$"]
     figure.legend(handles, labels, loc="outside upper center", ncols=2, frameon=False)
-    figure.colorbar(
-        filled, ax=grid[0], format="%g", label="Lumped error at the worst point (% of initial excess)"
-    )
+    figure.colorbar(filled, ax=grid[0], format="%g", label="Worst point's error (% of initial excess)")
     return figure

@@ -79,8 +79,9 @@ def _sections(comparison: Comparison, units: str) -> Sections:
         )
     note += "\nA model's own estimate says how well it was solved, not how well it fits."
     omitted = [f"{entry.name}: {entry.reason}" for entry in comparison.omitted]
+    parts: list[Part] = [_table(comparison, Display.of(reference, units)), note]
     return {
-        "": [_table(comparison, Display.of(reference, units)), note],
+        "": parts,
         "Left out": [Bullets(omitted)] if omitted else [],
     }
 

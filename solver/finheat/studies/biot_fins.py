@@ -62,7 +62,8 @@ class UnitFin:
         return exact.uniform_fin(length=self.end, area=self.area, perimeter=self.area / self.depth, **common)
 
     def series(self, biot: Floats | float) -> exact.SeriesSolution:
-        common = self._conditions(biot / self.depth, biot / self.depth) | {"terms": _TERMS}
+        common = self._conditions(biot / self.depth, biot / self.depth)
+        common["terms"] = _TERMS
         if self.shape == "annular":
             return exact.annular_fin_2d(
                 inner_radius=self.inner_radius, outer_radius=self.end, thickness=1, **common
@@ -84,16 +85,16 @@ class UnitFin:
         else:
             sink, h = _AMBIENT, 1.0
             surface = Boundary(h=h, ambient=sink)
-        tip = {
+        tips: dict[str, dict[str, Boundary]] = {
             "convective": {},
             "adiabatic": {"tip": Boundary(adiabatic=True)},
             "temperature": {"tip": Boundary(temperature=sink)},
             "infinite": {"tip": Boundary(infinite=True)},
-        }[self.tip]
+        }
         return Case(
             geometry=self.geometry,
             material=Material(conductivity=h * self.depth / biot),
-            boundary={"base": Boundary(temperature=_BASE), "surface": surface, **tip},
+            boundary={"base": Boundary(temperature=_BASE), "surface": surface, **tips[self.tip]},
         )
 
     def _conditions(self, h: Floats | float, tip_h: Floats | float) -> dict[str, Any]:

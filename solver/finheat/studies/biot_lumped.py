@@ -15,7 +15,7 @@ from finheat.studies.biot_checks import biot_numbers, chosen
 __all__ = ["LumpedRow", "LumpedStudy", "lumped_study"]
 
 SHAPES = ("slab", "cylinder", "sphere")
-_POSITIONS = np.linspace(0, 1, 11)
+_POSITIONS = np.sin(np.linspace(0, np.pi / 2, 21))  # crowded toward the surface, where changes begin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +81,8 @@ def _row(shape: str, biot: float) -> LumpedRow:
         state: dict[str, Any] = {"shape": shape, "biot": biot, "fourier": fourier}
         return np.abs(exact.transient_lumped(**state) - exact.transient_series(**state))
 
+    scanned = np.linspace(np.log(1e-14), np.log(0.5), 65)
+    behind = int(np.argmax(lead(scanned) < 0))
     dimension = SHAPES.index(shape) + 1
     ratio = dimension * biot / float(exact.eigenvalues(shape=shape, biot=biot)[0]) ** 2
     return LumpedRow(
@@ -91,13 +93,13 @@ def _row(shape: str, biot: float) -> LumpedRow:
         error=ratio - 1,
         mean_error=_worst(mean_error),
         local_error=_worst(lambda fourier: _errors(shape, biot, fourier)["lumped"]),
-        lumped_better_until=float(np.exp(brentq(lead, np.log(1e-14), np.log(0.5), xtol=1e-8))),
+        lumped_better_until=float(np.exp(brentq(lead, *scanned[behind - 1 : behind + 1], xtol=1e-8))),
     )
 
 
 def _worst(error: Callable[[Floats], Floats]) -> float:
     """The greatest error over all Fourier numbers."""
-    fourier = np.geomspace(1e-12, 1e8, 201)
+    fourier = np.geomspace(1e-12, 1e8, 61)
     for _ in range(3):
         best = int(error(fourier).argmax())
         fourier = np.geomspace(fourier[max(best - 1, 0)], fourier[min(best + 1, len(fourier) - 1)], 21)
