@@ -62,13 +62,15 @@ def _solve_into(folder: Path, case: "Case", arguments: Namespace) -> None:
             common.print_warnings([f"The steps so far are in {series.folder}."])
         raise
     revolve = arguments.revolve and can_revolve(result.field)
-    try:
-        warnings = save_data(result, folder, revolve, series)
-    finally:  # a full disk must not cost the figures too
+    try:  # a closed pipe must not cost the files, nor a full disk the figures
+        warnings = save_data(result, folder, revolve, series) + publish(
+            result, folder, arguments.units, revolve
+        )
+    finally:
         _print(result, arguments)
     if arguments.revolve and not revolve:
         warnings.append("--revolve had no effect: only the 2d model of an axisymmetric body can be revolved.")
-    common.print_warnings(warnings + publish(result, folder, arguments.units, revolve))
+    common.print_warnings(warnings)
 
 
 def _print(result: "Result", arguments: Namespace) -> None:

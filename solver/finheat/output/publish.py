@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from finheat.output.display import Display
-from finheat.output.parts import Bullets, Code, Part, Picture, Sections
+from finheat.output.parts import Bullets, Code, Part, Picture
 from finheat.output.snapshot import case_data
 from finheat.output.summary import flat_parts, summary_sections, title_of
 from finheat.result import Result
@@ -67,17 +67,18 @@ def _write_report(result: Result, path: Path, display: Display, pictures: list[P
     accuracy = sections.pop("Accuracy")
     if result.convergence:
         accuracy.append(Picture(convergence_figure(result), "The estimated error on each mesh."))
-    page: Sections = {
+    inputs: list[Part] = [
+        "The case as it was solved. Bare numbers are SI, but coordinates take any `unit` given.",
+        Code(_case_text(result)),
+    ]
+    page: dict[str, list[Part]] = {
         "": [title_of(result, named=False)],
         "Warnings": [Bullets(result.warnings)] if result.warnings else [],
         "Results": flat_parts(sections),
         "Pictures": pictures,
         "Accuracy": accuracy,
         "Assumptions": [Bullets(_assumptions(result))],
-        "Inputs": [
-            "The case as it was solved. Bare numbers are SI, but coordinates take any `unit` given.",
-            Code(_case_text(result)),
-        ],
+        "Inputs": inputs,
     }
     write_report(path, result.case.source.name if result.case.source else "Result", page)
 

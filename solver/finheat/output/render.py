@@ -56,7 +56,8 @@ def show_window(surfaces: tuple[Any, Any], colouring: Colouring, title: str) -> 
             [[name, colouring.colours(i)[:3]] for i, name in colouring.names.items()], face="rectangle"
         )
     else:
-        plotter.add_scalar_bar(colouring.unit.after(colouring.label), fmt="%.5g", color="black")
+        label, mapper = colouring.unit.after(colouring.label), plotter.actors["faces"].mapper
+        plotter.add_scalar_bar(f"{label}\n", mapper=mapper, fmt="%.5g", color="black")
     plotter.add_axes(color="black")
     plotter.view_vector(EYE, viewup=(0, 0, 1))
     if not surfaces[0].bounds[5] - surfaces[0].bounds[4]:
@@ -84,6 +85,7 @@ def _plotter(surfaces: tuple[Any, Any], colouring: Colouring, **options: Any) ->
     plotter.set_background("white")
     plotter.add_mesh(
         faces,
+        name="faces",
         scalars="region" if colouring.show == "regions" else "values",
         cmap=colouring.colours,
         clim=colouring.limits,
