@@ -135,6 +135,12 @@ def test_series(case, model):
     assert abs(numerical.heat_rate / exact.heat_rate - 1) <= numerical.error_estimate
 
 
+def test_a_fin_that_loses_what_it_absorbs_on_the_spot():
+    result = finheat.solve(fin(BAR, surface=AIR | {"power": 1}, base=None), exact=True)
+    assert result.max_temperature == pytest.approx(300 + 1 / (400 * 4.24e-4), rel=1e-12)
+    assert result.energy_balance < 1e-10
+
+
 def test_a_round_fins_3d_is_its_2d():
     two, three = (finheat.solve(fin(PIN), model=model, exact=True) for model in ("2d", "3d"))
     assert (three.model, three.heat_rate) == ("3d", two.heat_rate)

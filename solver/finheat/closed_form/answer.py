@@ -47,7 +47,10 @@ def exact_result(domain: Domain, error: float, warnings: list[str] | None = None
     return with_figures(result, notes, **figures)
 
 
-def imbalance(*heats: float) -> float:
-    """The sum of the heat rates into a body, as a share of what passes through it."""
-    throughput = sum(map(abs, heats)) / 2
+def imbalance(*heats: float, exchanged: float = 0.0) -> float:
+    """The sum of the heat rates into a body, as a share of what passes through it.
+
+    `exchanged` is what also enters and leaves by one and the same boundary.
+    """
+    throughput = max(sum(map(abs, heats)) / 2, exchanged)
     return abs(sum(heats)) / throughput if throughput else 0.0

@@ -73,7 +73,9 @@ class _Figures:
             [] if base.adiabatic else effectiveness_warnings(effectiveness),
             headline="temperature_rise" if by_rise else "heat_rate",
             temperature_error=doubt + KELVIN_ROUNDING * fin.sink,
-            energy_balance=imbalance(*(entry.heat_rate for entry in boundaries.values())),
+            energy_balance=imbalance(
+                *(each.heat_rate for each in boundaries.values()), exchanged=self._exchanged()
+            ),
             heat_rate=fin.heat,
             efficiency=self._efficiency(),
             effectiveness=effectiveness,
@@ -134,6 +136,13 @@ class _Figures:
         if fin.endless and not self.pores:  # nothing else can take the heat, however far it goes
             found["surface"] = BoundaryResult(-fin.heat, None, None)
         return found
+
+    def _exchanged(self) -> float:
+        """What the skins absorb or radiate even at equilibrium, where they lose it again on the spot."""
+        losses = (
+            [] if self.fin.endless else [(skin, self._loss(skin.law, 0.0)) for skin in self.skins.values()]
+        )
+        return sum(self._total(skin, np.abs(loss.absorbed) + np.abs(loss.radiated)) for skin, loss in losses)
 
     def _region(self, peak: float) -> RegionResult:
         if self.fin.endless:

@@ -98,8 +98,8 @@ class UnitFin:
         )
 
     def _conditions(self, h: Floats | float, tip_h: Floats | float) -> dict[str, Any]:
-        own = {"convective": {"tip_h": tip_h}, "temperature": {"tip_excess": 0.0}}.get(self.tip, {})
-        return {"conductivity": 1.0, "h": h, "tip": self.tip, **own}
+        own: dict[str, dict[str, Any]] = {"convective": {"tip_h": tip_h}, "temperature": {"tip_excess": 0.0}}
+        return {"conductivity": 1.0, "h": h, "tip": self.tip, **own.get(self.tip, {})}
 
 
 def share_of_base(temperature: float | None, radiating: bool) -> float:

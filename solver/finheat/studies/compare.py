@@ -128,7 +128,10 @@ class _Runs:
 
     def fin_shortcuts(self, measure: SteadyMeasure) -> list[ComparisonRow]:
         line = self.results.get("1d numerical")
-        if line is None or not isinstance(self.case.geometry, Fin) or self.case.array or self.case.cooling:
+        if line is None or not isinstance(self.case.geometry, Fin):
+            return []
+        if self.case.array or self.case.cooling:
+            self.omitted.append(Omission("1d shortcuts", "they are for a single fin whose h is given"))
             return []
         posers: dict[str, Callable[[Result], Case]] = {
             "1d corrected length": shortcuts.corrected_length,

@@ -5,6 +5,8 @@ import attrs
 from finheat.assumptions import RootFin, section_depth
 from finheat.case import AnnularFin, Boundary, Case, Law, SectionFin
 from finheat.errors import InputError
+from finheat.geometry.fins import REGION
+from finheat.physics.solid import key_of
 from finheat.physics.surface import radiation_coefficient
 from finheat.result import Result
 
@@ -16,6 +18,9 @@ def corrected_length(line: Result) -> Case:
         raise InputError("the corrected length is for a fin of uniform thickness", "geometry.profile")
     if case.boundary.get("tip", case.boundary["surface"]) != case.boundary["surface"]:
         raise InputError("the corrected length is for a tip that is cooled like the sides", "boundary.tip")
+    for key in ("volumetric_h", "heat_generation"):
+        if getattr(case.material_of(REGION), key):
+            raise InputError("would act in the added length as well", key_of(case, REGION, key))
     end = "outer_radius" if isinstance(root.fin, AnnularFin) else "length"
     longer = attrs.evolve(root.fin, **{end: root.outline.tip + root.depth})  # type: ignore[arg-type]
     return attrs.evolve(case, geometry=longer, boundary={**case.boundary, "tip": Boundary(adiabatic=True)})
