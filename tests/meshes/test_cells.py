@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import ellipk
 
 import finheat
 from finheat.case import from_dict
@@ -141,7 +142,11 @@ def test_the_estimate_bounds_the_error_on_an_l_shape(kind, axisymmetric, tmp_pat
         "region": {"a": {"conductivity": 1}, "b": {"conductivity": 3}},
         "boundary": {"a.ymax": held(400), "b.xmax": cooled(5)},
     }
-    result = solve_on(write(tmp_path / "m.msh", mesh, HALVES, faces), axisymmetric=axisymmetric, **tables)
+    path, options = (
+        write(tmp_path / "m.msh", mesh, HALVES, faces),
+        {"tolerance": 1e-4 if dimension == 2 else 1e-2},
+    )
+    result = solve_on(path, axisymmetric=axisymmetric, solve=options, **tables)
     blocks = [{"region": "a", "x": [0, 1], "y": [0, 2]}, {"region": "b", "x": [1, 2], "y": [0, 1]}]
     geometry = {"shape": "blocks", "block": blocks, "axisymmetric": axisymmetric}
     # The prism passes the same heat as a metre of its section.
@@ -159,3 +164,16 @@ def test_the_answer_is_the_same_at_every_scale(tmp_path, engine):
         answers.append([result.boundaries["left"].heat_rate, result.probes["p"], result.unknowns])
     assert answers[0] == pytest.approx(answers[2], rel=1e-10)
     assert answers[1] == pytest.approx(answers[2], rel=1e-10)
+
+
+@pytest.mark.parametrize(("kind", "tolerance"), [("quad", 1e-4), ("hexahedron", 1e-2)])
+def test_the_estimate_bounds_the_error_at_a_sharp_corner(kind, tolerance, tmp_path):
+    """Half of the bottom and half of the top are held. The exact heat follows from a conformal map."""
+    faces = {"hot": lambda x, y, *_: (y == 0) & (x <= 1), "cold": lambda x, y, *_: (y == 1) & (x >= 1)}
+    path = write(tmp_path / "m.msh", lattice(kind, [2, 1, 1][: dimension_of(kind)]), faces=faces)
+    result = solve_on(path, boundary={"hot": held(400), "cold": held(300)}, solve={"tolerance": tolerance})
+    # sn maps the 2 × 1 rectangle, m = 1/2, to a half plane, with the held faces on (-1, 0) and (√2, ∞).
+    ratio = 1 / (1 + np.sqrt(2))
+    exact = 100 * ellipk(ratio) / ellipk(1 - ratio)
+    assert result.field.cell in ("triangle", "hexahedron")
+    assert abs(result.boundaries["hot"].heat_rate / exact - 1) <= result.error_estimate <= tolerance

@@ -1,5 +1,6 @@
 """Bodies given as a mesh or CAD file."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,13 +27,21 @@ def models(geometry: MeshFile) -> tuple[str, ...]:
 def domain(case: Case, model: str) -> Domain:
     geometry = case.geometry
     assert isinstance(geometry, MeshFile)
-    solid, scale = _load(geometry)
+    found = _domain(case, model, geometry, as_simplices=False)
+    assert isinstance(found.mesher, Unstructured)
+    if model != "lumped" and case.solve.cells is None and found.mesher.is_better_as_simplices():
+        return replace(_domain(case, model, geometry, as_simplices=True), warnings=found.warnings)
+    return found
+
+
+def _domain(case: Case, model: str, geometry: MeshFile, as_simplices: bool) -> Domain:
+    solid, scale = _load(geometry, as_simplices)
     nodes = solid.nodes * scale
     exposed = np.zeros((len(nodes), len(solid.shape.facet_nodes)), dtype=bool)
     exposed[pair_facets(solid.vertices, element(solid.shape.cell, 1))[2]] = True
     axis = _snap_to_axis(solid, nodes) if geometry.axisymmetric else np.zeros_like(exposed)
     regions, faces = naming.regions(case, solid), naming.boundaries(case, solid, exposed, axis)
-    cells = Cells(solid.shape, solid.vertices, nodes, regions.index, faces.index)
+    cells = Cells(solid.shape, solid.vertices, nodes, regions.number, faces.number)
     physics = _physics(case, nodes, regions.names, faces.names)
     radiating = [i for i, name in enumerate(faces.names) if getattr(case.boundary.get(name), "emissivity", 0)]
     warnings = [*regions.warnings, *faces.warnings]
@@ -54,11 +63,11 @@ def domain(case: Case, model: str) -> Domain:
     )
 
 
-def _load(geometry: MeshFile) -> tuple[Solid, float]:
+def _load(geometry: MeshFile, as_simplices: bool = False) -> tuple[Solid, float]:
     """The file's cells, and the metres in one of its units."""
     try:
         source = read(geometry.file)
-        return solid_of(source), source.scale or geometry.scale
+        return solid_of(source, as_simplices), source.scale or geometry.scale
     except InputError as error:
         raise InputError(error.message, error.key or "geometry.file") from None
 

@@ -36,7 +36,7 @@ _KINDS = {
     1: {2: "line", 3: "line3"},
 }
 # The vertices of the faces S1, S2, ...
-_FACES = {
+_FACES: dict[str, list[tuple[int, ...]]] = {
     "triangle": [(0, 1), (1, 2), (2, 0)],
     "quad": [(0, 1), (1, 2), (2, 3), (3, 0)],
     "tetra": [(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)],

@@ -38,7 +38,9 @@ def read_msh(path: Path) -> Source:
     mesh = meshio.gmsh.read(path)
     blocks = []
     for index, cells in enumerate(mesh.cells):
-        tags = mesh.cell_data["gmsh:physical"][index] if "gmsh:physical" in mesh.cell_data else np.empty(0)
+        tags = (
+            mesh.cell_data["gmsh:physical"][index] if "gmsh:physical" in mesh.cell_data else np.empty(0, int)
+        )
         groups = tagged(tags, cells.dim, names)
         groups.pop("0", None)  # Gmsh's mark for no group
         blocks.append(_block(cells, groups))
@@ -99,7 +101,7 @@ def read_med(path: Path) -> Source:
 def _families(entities: Any, families: Any) -> dict[str, Ints]:
     """MED gives each cell or node one family, and each family a list of groups."""
     groups: dict[str, Ints] = {}
-    tags = entities["FAM"][()] if "FAM" in entities else np.empty(0)
+    tags = entities["FAM"][()] if "FAM" in entities else np.empty(0, int)
     for family in families.values():
         members = np.flatnonzero(tags == family.attrs["NUM"])
         for letters in family["GRO/NOM"][()] if "GRO" in family and len(members) else ():
@@ -133,7 +135,7 @@ def _with_arrays(mesh: Any) -> Source:
     names = {(int(dimension), int(tag)): name for name, (tag, dimension) in pairs.items()}
     blocks = []
     for index, cells in enumerate(mesh.cells):
-        groups = {}
+        groups: dict[str, Ints] = {}
         for array in arrays:
             tags = mesh.cell_data[array][index].ravel().astype(np.intp)
             if array == main:

@@ -18,6 +18,7 @@ _BULK = 0.6  # each round splits the cells that hold this share of the error
 _MOST_ROUNDS = 100
 _GROWTH = 4  # predictions are not trusted beyond this many times the cells, and a few hundred
 _SINGULAR = 0.9  # a λ above this, as between the facets of a curve, needs no grading
+_SHARP = 0.55  # this takes in a held face that meets a free one in line, where λ = 1/2
 _THINNEST = 1e-11  # below this share of its own coordinates, round-off would distort a cell
 # For each dimension, the degrees above 2, each with the most unknowns that it may start from.
 _DEGREES = {2: {4: 60_000, 3: 600_000}, 3: {3: 400_000}}
@@ -54,6 +55,19 @@ class Unstructured:
     def exponents(self) -> Floats:
         least = self._exponents.min(axis=1, keepdims=True)
         return np.repeat(least, self.dimension if self.cells.shape.is_box else 1, axis=1)
+
+    def is_better_as_simplices(self) -> bool:
+        """Whether these are quadrilaterals with a corner too sharp to grade whole sheets toward.
+
+        Stretched ones stay, as they would give flat triangles. So do hexahedra: twelve tetrahedra to each
+        cost more than they save.
+        """
+        cells = self.cells
+        if cells.shape.cell != "quadrilateral":
+            return False
+        sides = cells.points[:, cells.corners.facet_nodes].mean(axis=2)
+        widths = np.linalg.norm(sides[:, 1::2] - sides[:, ::2], axis=-1)
+        return bool((widths.max(axis=1) < 8 * widths.min(axis=1)).all() and self._exponents.min() < _SHARP)
 
     def refined(self, errors: Floats, reduction: float) -> "Unstructured | None":
         """Split the worst cells, predict the error of their pieces, and repeat until it is low enough."""

@@ -16,7 +16,7 @@ NONE = -1
 
 
 class Labels(NamedTuple):
-    index: Ints  # into `names`, or NONE
+    number: Ints  # an index into `names`, or NONE
     names: tuple[str, ...]
     warnings: list[str]
 

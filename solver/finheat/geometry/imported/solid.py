@@ -14,6 +14,7 @@ from finheat.geometry.imported.source import Block, Source
 from finheat.geometry.mesh import facet_names
 
 FLAT = 1e-7  # lengths below this share of the body's size are round-off
+_EDGES = list(combinations(range(4), 2))  # of a tetrahedron
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,8 @@ class Solid:
     node_groups: dict[str, Ints]
 
 
-def solid_of(source: Source) -> Solid:
+def solid_of(source: Source, as_simplices: bool = False) -> Solid:
+    """Boxes are cut into simplices if asked, or if the file has both."""
     dimension, blocks = source.dimension, source.of_dimension(source.dimension)
     if dimension < 2:
         raise InputError(
@@ -36,10 +38,8 @@ def solid_of(source: Source) -> Solid:
         )
     cells = {cell_of(block.kind) for block in blocks}
     axes = _axes(source.points[np.concatenate([block.cells.ravel() for block in blocks])], dimension)
-    shape = element(
-        cells.pop() if len(cells) == 1 else SIMPLICES[dimension],
-        max(order_of(block.kind) for block in blocks),
-    )
+    cell = cells.pop() if len(cells) == 1 and not as_simplices else SIMPLICES[dimension]
+    shape = element(cell, max(order_of(block.kind) for block in blocks))
     vertices, nodes, groups = _gather(source.points[:, axes], blocks, shape)
     # MSH 2.2 repeats a cell for each group that it is in.
     _, first, same = np.unique(facet_names(vertices), return_index=True, return_inverse=True)
@@ -112,7 +112,7 @@ def _fan(
     if box.dimension == 2:
         bases = [(np.ones(len(vertices), dtype=bool), list(side)) for side in box.facet_nodes]
     else:
-        edges = facet_names(np.vstack(simplices)[:, list(combinations(range(4), 2))])
+        edges = facet_names(np.vstack([np.empty((0, 4), dtype=np.intp), *simplices])[:, _EDGES])
         for a, b, c, d in box.facet_nodes:
             one, other = vertices[:, [a, d]], vertices[:, [b, c]]
             free = ~np.isin(facet_names(other), edges) & (one.min(axis=1) < other.min(axis=1))
