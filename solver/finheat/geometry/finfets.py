@@ -13,7 +13,7 @@ from finheat.case.finfets import MEAN_FREE_PATH, BulkFinFET, FinFET
 from finheat.case.material import SOURCES, properties
 from finheat.errors import InputError
 from finheat.geometry.domain import Domain
-from finheat.geometry.sinks_expansion import ADIABATIC, Span, centred, expand, row
+from finheat.geometry.expansion import ADIABATIC, Span, centred, expand, row
 from finheat.physics.thin_film import in_plane_share
 
 _CHIP_TEMPERATURE = 300.0  # K

@@ -13,7 +13,7 @@ from finheat.case import Block, Blocks, Case, Material
 from finheat.case.sinks import PinFinSink, PlateFinSink, Sink
 from finheat.geometry.domain import Domain
 from finheat.geometry.grid import Grid
-from finheat.geometry.sinks_expansion import ADIABATIC, centred, expand, row
+from finheat.geometry.expansion import ADIABATIC, centred, expand, row
 
 MATERIALS = {
     "sink": Material(name="aluminium-6061"),
@@ -24,12 +24,14 @@ _UNCOOLED = dict.fromkeys(("base", "underside", "chip_sides"), ADIABATIC)
 
 
 def models(sink: Sink) -> tuple[str, ...]:
-    return ("3d", "lumped")
+    """A plate-fin sink's 1d model is a resistance network, which `design` solves without a mesh."""
+    return ("3d", "1d", "lumped") if isinstance(sink, PlateFinSink) else ("3d", "lumped")
 
 
 def domain(case: Case, model: str) -> Domain:
     sink = case.geometry
     assert isinstance(sink, PlateFinSink | PinFinSink)
+    assert model != "1d"
     fins = _plates(sink) if isinstance(sink, PlateFinSink) else _pins(sink)
     solid = Blocks(block=(*_stack(sink), *fins))
     face_name = partial(_face_name, sink, "channels" in case.boundary)

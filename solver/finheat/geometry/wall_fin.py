@@ -13,7 +13,7 @@ from finheat.case.sinks import WallMountedFin
 from finheat.errors import InputError
 from finheat.geometry import fins
 from finheat.geometry.domain import Domain
-from finheat.geometry.sinks_expansion import ADIABATIC, centred, expand
+from finheat.geometry.expansion import ADIABATIC, centred, expand
 
 
 def models(fin: WallMountedFin) -> tuple[str, ...]:
