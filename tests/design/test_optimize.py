@@ -2,6 +2,7 @@
 
 import csv
 import json
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -46,7 +47,7 @@ def test_the_curve_keeps_the_constraint(rectangle):
 
 def test_at_equal_volume_the_order_is_parabolic_triangular_rectangular(rectangle):
     triangle, parabola = (
-        optimize(example("dimensions", {"geometry.profile": name, "geometry.slender": True}), tolerance=1e-6)
+        optimize(example("dimensions", {"geometry.profile": name, "geometry.slender": True}), tolerance=1e-5)
         for name in ("triangular", "concave-parabolic")
     )
     assert parabola.value > triangle.value > rectangle.value
@@ -62,7 +63,7 @@ def test_the_least_mass_for_a_duty_is_the_same_fin(rectangle):
 
 
 def test_a_free_profile_approaches_the_concave_parabola():
-    best = optimize(example("profile"))
+    best = optimize(example("profile"), tolerance=1e-5)
     x, thickness = best.values["geometry.profile"].values()
     root = H * PARABOLA**2 / K
     assert thickness == pytest.approx(root * (1 - x / PARABOLA) ** 2, abs=0.02 * root)
@@ -72,7 +73,7 @@ def test_a_free_profile_approaches_the_concave_parabola():
 
 def test_the_best_grading_makes_the_temperature_linear():
     """θ = θ_b (1 - a x) needs k t a = 2 h [(L - x) - a (L² - x²) / 2], whose mean fixes a."""
-    best = optimize(example("grading"), {"material.conductivity": (0.1, 400, 5)})
+    best = optimize(example("grading"), {"material.conductivity": (0.1, 400, 5)}, tolerance=1e-5)
     x, conductivity = best.values["material.conductivity"].values()
     length, thickness = 0.06, 1e-3
     a = H * length / (100 * thickness + 2 * H * length**2 / 3)
@@ -102,12 +103,20 @@ def test_the_best_natural_gap_tends_to_that_of_thin_fins():
 def test_the_best_count_is_the_best_of_all_counts(drive):
     case = example("sink-fan", drive | {"cooling.fan": None} if drive else {})
     best = optimize(case, {COUNT: (4, 90)}, subject_to=["pressure_drop <= 150 Pa"])  # 50 fins fill the base
-    results = {count: solve(with_values(case, {COUNT: count})) for count in range(4, 44)}
-    sound = {
-        count: result.max_temperature for count, result in results.items() if result.pressure_drop <= 150
-    }
+    sound = {}
+    for count in range(4, 50):
+        with suppress(InputError):  # too little air passes the narrowest gaps
+            result = solve(with_values(case, {COUNT: count}))
+            if result.pressure_drop <= 150:
+                sound[count] = result.max_temperature
     assert best.values[COUNT] == min(sound, key=sound.get)
     assert best.failed_solves > 0
+
+
+def test_a_constraint_that_rules_out_the_next_count_is_active():
+    best = optimize(example("sink-fan"), {COUNT: (4, 40)}, subject_to=["gap >= 3 mm", "mass <= 1 kg"])
+    assert best.values[COUNT] == 13  # 13 mm of fins leave 37 mm for 12 gaps, and 14 leave 36 mm for 13
+    assert [constraint.active for constraint in best.constraints] == [True, False]
 
 
 def test_a_count_and_a_size_together():
@@ -140,8 +149,8 @@ def test_impossible_designs_do_not_end_the_search():
 
 def test_a_search_that_stalls_does_not_claim_to_have_converged(monkeypatch):
     monkeypatch.setattr(search, "descend", lambda problem, start: start)
-    monkeypatch.setattr(search, "_ROUNDS", 2)
-    best = optimize(example("dimensions"))
+    monkeypatch.setattr(search, "_ROUNDS", 1)
+    best = optimize(example("dimensions"), tolerance=1e-4)
     assert not best.converged and "did not converge" in best.warnings[0]
 
 

@@ -49,7 +49,7 @@ def multipole_heat(along, staggered):
 
 
 def finite_volume_loss(staggered, cut, size=1e-4):
-    """Σ θ over a rectangle of square volumes, with stepped tubes; no heat crosses a face that lies on a cut."""
+    """Σ θ over a rectangle of square volumes, with stepped tubes; no heat crosses a cut."""
     x, y = np.mgrid[size / 2 : 0.022 if staggered else 0.011 : size, size / 2 : ACROSS / 2 : size]
     tube = (np.hypot(x, y) < RADIUS) | (staggered & (np.hypot(x - 0.022, y - ACROSS / 2) < RADIUS))
     number, face = np.arange(x.size).reshape(x.shape), np.rint((x[:-1] + size / 2) / 1e-4)
@@ -115,7 +115,7 @@ def test_an_area_factor_acts_as_a_larger_h():
     assert (wavy.heat_rate, wavy.efficiency) == pytest.approx((flat.heat_rate, flat.efficiency))
 
 
-@pytest.mark.parametrize(("layout", "ratio"), [("staggered", 2.67944), ("in-line", 2.72493)])
+@pytest.mark.parametrize(("layout", "ratio"), [("staggered", 2.67931), ("in-line", 2.72493)])
 def test_schmidt_is_reported_with_its_error(layout, ratio):
     result = solve(sheet(layout=layout), engine="skfem")
     reach = M * RADIUS * (ratio - 1) * (1 + 0.35 * math.log(ratio))

@@ -155,7 +155,7 @@ def _plot(shown: _Shown, path: Path) -> None:
             axes.set(xlabel=along.after("Position"), ylabel=literal(unit.after(key)))
             continue
         curve = optimum.curves[key]
-        x, y, sound = unit.of(curve[key]), up.of(curve[optimum.objective]), curve["feasible"]
+        x, y, sound = unit.of(curve[key]), up.of(curve[optimum.objective]), curve["feasible"] > 0
         if (~sound & np.isfinite(y)).any():
             axes.plot(x[~sound], y[~sound], "x", color=COLOURS[-1], label="breaks a constraint")
         axes.plot(x, np.where(sound, y, np.nan), ".-", color=COLOURS[0])
@@ -163,5 +163,5 @@ def _plot(shown: _Shown, path: Path) -> None:
         axes.plot(unit.of(optimum.values[key]), up.of(optimum.value), "o", color=COLOURS[1], label=label)
         axes.set(xlabel=literal(unit.after(key)), ylabel=literal(up.after(optimum.objective)))
         axes.ticklabel_format(useOffset=False)
-        axes.legend(frameon=False)
+        axes.legend()
     save_figure(figure, path)

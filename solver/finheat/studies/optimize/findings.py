@@ -11,7 +11,7 @@ from finheat.case import value_at
 from finheat.errors import InputError, SolveError
 from finheat.output.quantities import DIFFERENCE
 from finheat.result import Result
-from finheat.studies.optimize.goals import figure_of
+from finheat.studies.optimize.goals import figure_of, unit_per
 from finheat.studies.optimize.optimum import Constraint, Optimum
 from finheat.studies.optimize.problem import Problem, Trial
 from finheat.studies.optimize.search import Found
@@ -25,7 +25,7 @@ def optimum_of(problem: Problem, found: Found, given: Result | None) -> Optimum:
     result, start_value = solve(design.case_at(best.point)), None
     with suppress(InputError):
         start_value = figure_of(given, objective.figure) if given else None
-    states = zip(conditions, best.figures[1:], problem.active(best), strict=True)
+    states = zip(conditions, best.figures[1:], _active(problem, found), strict=True)
     return Optimum(
         objective=objective.figure,
         sense="maximize" if objective.relation == "max" else "minimize",
@@ -66,7 +66,9 @@ def refusal(problem: Problem, nearest: Trial) -> InputError | SolveError:
     ]
     return InputError(
         f"no design was found that meets {' and '.join(goal.text for goal, _ in unmet)}. The nearest has "
-        + " and ".join(f"{goal.figure} = {_text(value, goal.unit)}" for goal, value in unmet)
+        + " and ".join(
+            f"{goal.figure} = {_text(value, unit_per(goal.unit, goal.per))}" for goal, value in unmet
+        )
         + (f", at {', '.join(where)}" if where else "")
         + "; ease the constraints or widen the bounds",
         "optimize.subject_to",
@@ -81,6 +83,17 @@ def _text(value: float, unit: str) -> str:
 def _value(variable: Variable, result: Result) -> Any:
     value = value_at(result.case, variable.key)
     return {"position": np.array(value.points), "value": np.array(value.values)} if variable.points else value
+
+
+def _active(problem: Problem, found: Found) -> np.ndarray:
+    """The constraints that are at their limits, or that rule out a better count next to the best."""
+    active = problem.active(found.best)
+    for index, curve in found.curves.items():
+        at = curve.index(found.best)
+        for trial in curve[max(at - 1, 0) : at + 2] if problem.design.whole[index] else ():
+            if trial.excess[0] < found.best.excess[0]:
+                active |= abs(problem.misses(trial.excess)) > problem.noise
+    return active
 
 
 def _on_bound(problem: Problem, trial: Trial) -> dict[str, str]:
@@ -117,8 +130,8 @@ def _warnings(problem: Problem, found: Found) -> list[str]:
                 warnings.append(f"{variable.key} sits on its {side} bound at {held} of its points.")
     for index, curve in found.curves.items():
         key, at = problem.design.owners[index].key, curve.index(best)
-        for side in (curve[:at], curve[at + 1 :]):
-            if len(side) > 1 and not any(problem.beats(best, trial) for trial in side):
+        for half in (curve[:at], curve[at + 1 :]):
+            if len(half) > 1 and not any(problem.beats(best, trial) for trial in half):
                 warnings.append(f"{key} is not pinned down: other values give the same {objective}.")
                 break
     if fault := _obstacle(problem, found):

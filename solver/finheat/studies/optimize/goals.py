@@ -25,7 +25,6 @@ _NO_FIGURES = (
     "temperature_error",
     "heat_rate_error",
 )
-_PER = {"m": "/m", "m²": "/m²"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Goal:
     scale: float
     limit: float = 0.0
     text: str = ""
+    per: str = ""  # as in a result
 
     @classmethod
     def objective(cls, figure: str, relation: str, sample: Result) -> "Goal":
@@ -52,7 +52,7 @@ class Goal:
             limit = figure_of(start, figure) if start else _limit(written, unit, sample.per)
         except InputError as error:
             raise InputError(f"{text}: {error.message}") from None
-        return cls(figure, unit, relation, _scale(sample, unit, limit or value), limit, text)
+        return cls(figure, unit, relation, _scale(sample, unit, limit or value), limit, text, sample.per)
 
     def excess(self, value: float) -> float:
         """How far a value lies on the wrong side of the limit, as a share of the scale."""
@@ -143,9 +143,14 @@ def _limit(text: str, unit: str, per: str) -> float:
     """A limit in SI. Where results are per metre of depth, "60 mm²" is a volume and "5 W/m" a heat rate."""
     if unit == DIFFERENCE:  # within a compound unit, no scale has an offset
         return to_si(f"{text}/s", "K/s") if text[-1].isalpha() else to_si(text, "")
+    return to_si(text, unit_per(unit, per))
+
+
+def unit_per(unit: str, per: str) -> str:
+    """The unit of a figure in a result that is per metre of depth or per unit area."""
     if per and unit in ("W", "W/K", "J", "m²", "m³", "kg"):
-        return to_si(text, unit + _PER[per])
-    return to_si(text, f"K {per}/W" if per and unit == "K/W" else unit)
+        return f"{unit}/{per}"
+    return f"K {per}/W" if per and unit == "K/W" else unit
 
 
 def _scale(result: Result, unit: str, value: float) -> float:

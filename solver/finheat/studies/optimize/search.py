@@ -107,7 +107,11 @@ def _curve(problem: Problem, best: Trial, index: int) -> list[Trial]:
             point = side[-1].point.copy()
             if side[-1].fault or abs(point[index] - (1 + sign) / 2) < 1e-12:
                 break
-            point[index] = best.point[index] + sign * reach
+            target = np.clip(best.point[index] + sign * reach, 0, 1)
+            if len(side) > 1 and not owner.whole:  # the other keys are likely to go on as they began
+                way = point - best.point
+                point = best.point + way * (target - best.point[index]) / way[index]
+            point[index] = target
             trial = problem.at(point)
             side.append(descend(problem, trial) if owner.whole else _held(problem, best, trial, index))
         sides.append(side[1:])
