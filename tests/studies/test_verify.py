@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 from dataclasses import replace
 
 import pytest
@@ -74,6 +75,13 @@ def test_an_unmet_tolerance_is_a_failure():
     case = {**ALL["fin/annular"].case, "solve": {"cells": 1, "degree": 2}}
     outcome = run("fin/annular", case=case, tolerance={"relative": 1, "kelvin": 100})
     assert "short of its tolerance" in outcome.reason
+
+
+def test_refinement_is_bounded_and_the_users_limit_put_back(monkeypatch):
+    monkeypatch.setenv("FINHEAT_MAX_UNKNOWNS", "1e7")
+    case = {**ALL["fin/annular"].case, "solve": {"cells": 100_000}}
+    assert "past the limit" in run("fin/annular", case=case).reason
+    assert os.environ["FINHEAT_MAX_UNKNOWNS"] == "1e7"
 
 
 def test_celsius_in_the_fourth_power_is_caught(monkeypatch, capsys):

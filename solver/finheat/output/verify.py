@@ -38,13 +38,13 @@ def outcomes_text(outcomes: Sequence["Outcome"]) -> str:
     return "\n\n".join(filter(None, (table, LEGEND, "\n".join(reasons(outcomes)), tally(outcomes))))
 
 
-def outcomes_table(outcomes: Sequence["Outcome"], indent: str = "  ") -> Table:
+def outcomes_table(outcomes: Sequence["Outcome"]) -> Table:
     """A row for each benchmark with its verdict, and under it one for each figure."""
     rows = []
     for outcome in outcomes:
         title = f"{outcome.name} ({outcome.engine})" if outcome.engine else outcome.name
         rows.append([title, *[""] * (len(_HEADER) - 2), _VERDICTS[outcome.verdict]])
-        rows += [[indent + figure.figure, *_cells(figure)] for figure in outcome.figures]
+        rows += [[f"  {figure.figure}", *_cells(figure)] for figure in outcome.figures]
     return Table(_HEADER, rows)
 
 

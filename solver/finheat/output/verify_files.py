@@ -20,8 +20,8 @@ _RULE = (
 )
 _CAPTIONS = {
     "convergence": "Errors under uniform refinement. Each dashed line has the theoretical slope.",
-    "estimates": "Estimates are safe on or above the diagonal. A hollow mark is an error too small for its "
-    "reference to resolve, and stands at the reference's uncertainty.",
+    "estimates": "An estimate is safe above the diagonal. Errors too small for their references to resolve "
+    "are left out.",
 }
 _REFINED = {"cells": "Cells along each axis", "steps": "Time steps"}
 _MEASURES = {"relative": ("Heat rates and efficiencies", "relative"), "kelvin": ("Temperatures", "K")}
@@ -48,10 +48,20 @@ def save_outcomes(outcomes: Sequence[Outcome], folder: Path) -> None:
     sections: dict[str, list[Any]] = {
         "Verdict": [tally(outcomes), _RULE, *([Bullets(reasons(outcomes))] if reasons(outcomes) else [])],
         "Convergence": pictures,
-        "Results": [LEGEND, outcomes_table(outcomes, indent="\u2003")],
+        "Results": [LEGEND, _for_browser(outcomes_table(outcomes))],
         "Sources": [sources],
     }
     write_report(folder / "report.html", "Verification of finheat", sections)
+
+
+def _for_browser(table: Table) -> Table:
+    """Long names may break after a slash, so that the verdicts stay in view; numbers may not break."""
+    unbroken = str.maketrans(" -", "\xa0\u2011")
+    rows = [
+        [name.replace("  ", "\u2003").replace("/", "/\u200b"), *(cell.translate(unbroken) for cell in cells)]
+        for name, *cells in table.rows
+    ]
+    return table._replace(rows=rows)
 
 
 def _convergence(outcomes: Sequence[Outcome]) -> Figure | None:
@@ -78,22 +88,19 @@ def _convergence(outcomes: Sequence[Outcome]) -> Figure | None:
 
 
 def _estimates(outcomes: Sequence[Outcome]) -> Figure | None:
-    estimated = [entry for outcome in outcomes for entry in outcome.figures if entry.estimate]
-    measures = [measure for measure in _MEASURES if any(entry.measure == measure for entry in estimated)]
-    if not measures:
+    points: dict[str, list[tuple[float, float]]] = {}
+    for entry in (entry for outcome in outcomes for entry in outcome.figures):
+        if entry.estimate and entry.uncertainty < entry.error < np.inf:
+            points.setdefault(entry.measure, []).append((entry.error, entry.estimate))
+    if not points:
         return None
-    figure, grid = new_figure(1, len(measures), size=(4.5 * len(measures), 4.3), squeeze=False)
-    for axes, measure in zip(grid[0], measures, strict=True):
-        rows = [
-            (each.error, each.uncertainty, each.estimate) for each in estimated if each.measure == measure
-        ]
-        error, uncertainty, estimate = np.array(rows).T
-        true = np.fmax(error, uncertainty)
-        fills = np.where(error > uncertainty, COLOURS[0], "none")
-        axes.scatter(true, estimate, s=22, facecolors=fills, edgecolors=COLOURS[0])
-        limits = np.nanmin([true, estimate]) / 5, np.nanmax([true, estimate]) * 5
-        axes.loglog(limits, limits, color="0.4", linewidth=0.9)
+    figure, grid = new_figure(1, len(points), size=(4.5 * len(points), 4.3), squeeze=False)
+    for axes, (measure, pairs) in zip(grid[0], points.items(), strict=True):
+        limits = np.nanmin(pairs) / 5, np.nanmax(pairs) * 5
+        axes.loglog(*np.transpose(pairs), "o", markersize=4.5)
+        axes.loglog(limits, limits, color="0.4", linewidth=0.9, label="estimate = true error")
         title, unit = _MEASURES[measure]
         axes.set(title=title, xlabel=f"True error ({unit})", ylabel=f"Estimated error ({unit})")
         axes.set(xlim=limits, ylim=limits)
+        axes.legend(loc="lower right", frameon=False)
     return figure
