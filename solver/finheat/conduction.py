@@ -27,7 +27,7 @@ def solve_conduction(case: Case, recorder: Recorder | None = None) -> Result:
 def _marcher(recorder: Recorder | None) -> Solve:
     from finheat.numerics.transient import Transient
 
-    return Transient(_Relay(recorder) if recorder else None)
+    return Transient(None if recorder is None else _Relay(recorder))
 
 
 class _Relay:

@@ -1,5 +1,6 @@
 """The seam between the solver and an engine, which assembles one linear problem and solves it."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -23,6 +24,12 @@ class Jacobian:
     drift: Floats | None  # b = dk/dT ∇T: (cells, points, dimension)
     reaction: Floats | None  # c: (cells, points)
     films: list[tuple[Patch, Floats | float]]  # α on each boundary and interface
+
+
+def is_small(space: Space, limit_3d: int) -> bool:
+    """Whether to solve directly. Fill makes that slow far sooner in 3D, at a size that depends on the engine."""
+    limit = limit_3d if space.element.dimension == 3 else 1_500_000
+    return space.size <= float(os.environ.get("FINHEAT_DIRECT_UNKNOWNS", limit))
 
 
 class Engine(Protocol):

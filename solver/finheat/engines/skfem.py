@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, bicgstab, cg
 
 from finheat.arrays import Bools, Floats, Ints
-from finheat.engines.interface import Jacobian, Solver
+from finheat.engines.interface import Jacobian, Solver, is_small
 from finheat.engines.low_order import network
 from finheat.engines.sparse import cell_matrices, direct_solver
 from finheat.errors import SolveError
@@ -57,9 +57,11 @@ def _element_class(basis: Element) -> type:
 
 @cache
 def _mesh_class(shape: Element) -> type:
+    geometry = _element_class(shape)
+
     @dataclass(repr=False)
     class Cells(skfem.Mesh):
-        elem: type = _element_class(shape)
+        elem: type = geometry
 
         def __post_init__(self) -> None:
             """The base class would renumber the nodes."""
@@ -79,7 +81,7 @@ class Engine:
             matrices = cell_matrices(jacobian, cells, space.cells.basis, gradients, weights)
             parts.append(self._gather(space.dofs[cells], matrices))
         matrix = _total([*parts, sparse.diags_array(self._fixed.astype(float)).tocsr()])
-        if space.element.dimension < 3 or space.size <= _DIRECT_LIMIT:
+        if is_small(space, _DIRECT_LIMIT):
             return direct_solver(matrix.tocsc(), self._fixed)
         return self._iterative(matrix, jacobian)
 

@@ -29,9 +29,14 @@ def cell_matrices(
 def direct_solver(matrix: csc_array, fixed: Bools) -> Solver:
     """Factor a matrix whose fixed rows and columns are those of the identity."""
     try:
-        # The pattern is symmetric and the diagonal strong: ordering A + Aᵀ without pivoting keeps the fill low.
+        # The pattern is symmetric and the diagonal strong: ordering A + Aᵀ without pivoting keeps fill low.
+        # Relaxed supernodes make SuperLU a hundred times slower on some unstructured meshes.
         factors = splu(
-            matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
+            matrix,
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            relax=1,
+            options={"SymmetricMode": True},
         )
     except RuntimeError as error:
         raise SolveError(f"the linear system could not be factored: {error}") from error

@@ -92,7 +92,9 @@ def along_cells(count: int, degree: int) -> Floats:
 
 @cache
 def _sampling(samples: int, degree: int) -> Floats:
-    return element("interval", degree).values(np.linspace(0, 1, samples)[:, None])
+    matrix = element("interval", degree).values(np.linspace(0, 1, samples)[:, None])
+    matrix[[0, -1]] = matrix[[0, -1]].round()  # the ends are nodes
+    return matrix
 
 
 def _line_profile(field: Field) -> dict[str, Floats]:

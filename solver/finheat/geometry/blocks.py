@@ -44,16 +44,20 @@ def domain(case: Case, model: str, face_name: FaceName | None = None) -> Domain:
     grid = Grid(stations, stations, region, region_names, face, face_names, singularities=())
     grid = replace(grid, singularities=_singularities(case, grid))
     concave = _radiates_on_itself(case, grid)
-    used, mirrors = variables_of(case), []
+    used, mirrors, twins = variables_of(case), [], {}
     for axis, names in enumerate(("x", "yz") if blocks.axisymmetric else "xyz"[: len(stations)]):
-        if used.isdisjoint(names) and not (blocks.axisymmetric and axis == 0) and (half := halve(grid, axis)):
-            grid = half
-            mirrors.append((axis, float(half.stations[axis][0])))
+        if used.isdisjoint(names) and not (blocks.axisymmetric and axis == 0):
+            pairs = _opposite_faces(case, grid, axis)
+            if half := halve(grid, axis, pairs):
+                grid, twins = half, twins | pairs
+                mirrors.append((axis, float(half.stations[axis][0])))
     return Domain(
         case,
         model,
         grid if model == "lumped" else _first_mesh(case, grid),
         mirrors=tuple(mirrors),
+        twins=twins,
+        dormant=frozenset(twins.values()),
         concave=concave,
         **cartesian(case, len(stations), blocks.axisymmetric),
     )
@@ -110,11 +114,15 @@ def _name_faces(
                 choices = (f"{name}.{label}", name, "surface")
                 face[side][chosen] = names.index(next(choice for choice in choices if choice in names))
                 known |= dict.fromkeys(choices)
-    for name in case.boundary:
+    for index, name in enumerate(case.boundary):
         if name not in known:
+            message = (
+                f"no exposed face has this name. {suggest(name, known)} The faces are: {', '.join(known)}"
+            )
+            raise InputError(message, f"boundary.{name}")
+        if index not in face:
             raise InputError(
-                f"no exposed face has this name. {suggest(name, known)} The faces are: {', '.join(known)}",
-                f"boundary.{name}",
+                "has no effect: each of its faces has a more specific condition", f"boundary.{name}"
             )
     return face, names
 
@@ -133,6 +141,17 @@ def _ask_names(
         centre = np.array([along[index] for along, index in zip(centres, box, strict=True)])
         face[side, *box] = names.setdefault(face_name(regions[region[*box]], SIDES[side], centre), len(names))
     return face, tuple(names)
+
+
+def _opposite_faces(case: Case, grid: Grid, axis: int) -> dict[str, str]:
+    """Each REGION.xmax that has the same condition as its REGION.xmin, and likewise on other axes."""
+    pairs = ((f"{name}.{SIDES[2 * axis + 1]}", f"{name}.{SIDES[2 * axis]}") for name in grid.region_names)
+    named = set(grid.face_names) & set(case.boundary)
+    return {
+        one: other
+        for one, other in pairs
+        if {one, other} <= named and case.boundary[one] == case.boundary[other]
+    }
 
 
 def _singularities(case: Case, grid: Grid) -> tuple[Floats, ...]:
@@ -177,8 +196,9 @@ def _first_mesh(case: Case, grid: Grid) -> Grid:
         for index, (low, high) in enumerate(pairwise(stations)):
             first, last = (depth if exponent <= 1 else np.inf for exponent in exponents[index : index + 2])
             pieces.append(graded(low, high, first, last))
-            # A field that is even about the middle of a cell would hide from the odd degree above it.
-            if len(pieces[-1]) == 2 and (len(grid.stations) < 3 or high - low > 0.4 * np.ptp(stations)):
+            # A field that is even about the middle of a cell hides from the odd degree above it, as that
+            # across a fin or a centred chip would. Beside a mirror, the cell is half of such a field already.
+            if len(pieces[-1]) == 2 and np.isfinite(exponents[index]):
                 pieces.append(np.array([0.55 * low + 0.45 * high]))
         lines.append(np.unique(np.concatenate(pieces)))
     return replace(grid, lines=tuple(lines))

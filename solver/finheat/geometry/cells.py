@@ -13,7 +13,8 @@ from numpy.polynomial import legendre
 from finheat.arrays import Floats, Ints
 
 BOXES = ("point", "interval", "quadrilateral", "hexahedron")
-SIMPLICES = ("point", "interval", "triangle", "tetrahedron")
+# A triangle's edge is a segment: an interval whose nodes are equispaced.
+SIMPLICES = ("point", "segment", "triangle", "tetrahedron")
 
 
 @cache

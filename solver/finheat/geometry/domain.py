@@ -59,6 +59,8 @@ class Domain:
     sides: Mapping[str, Density] = field(default_factory=dict)
     # Planes (axis, position) in which the mesh is reflected to give the whole body.
     mirrors: tuple[tuple[int, float], ...] = ()
+    # Boundaries that stand for their own mirror image too, each with that image's name.
+    twins: Mapping[str, str] = field(default_factory=dict)
     radial_axis: int | None = None  # set when the mesh is a section of a solid of revolution
     probes: Mapping[str, Floats] = field(default_factory=dict)  # in mesh coordinates, before mirroring
     per: str = ""  # "m" or "m²" when heat rates are per metre of depth or per unit area

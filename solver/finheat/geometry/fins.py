@@ -16,9 +16,9 @@ from finheat.physics.typical import FIRST_STEP, SETTLING, Typical
 
 REGION = "fin"
 SMOOTH = np.inf
-# An endless fin is meshed this many attenuation lengths past its tip. Even radiating to 0 K, where the
-# temperature falls only as x^(-2/3), the rest would add under 1e-12 to the heat rate.
-_ENDLESS = 1e4
+# An endless fin is meshed this many attenuation lengths past its tip, beyond which lies under 1e-12 of its
+# heat. Radiating to 0 K, the temperature falls only as x^(-2/3).
+_ENDLESS_LINEAR, _ENDLESS = 30, 1e4
 
 Axis = tuple[Floats, tuple[str | None, str | None], tuple[float, float]]  # lines, face names, singularities
 
@@ -194,7 +194,9 @@ class _Fin:
         knots = knots_of(self.case, *("xr" if isinstance(outline.fin, AnnularFin) else "x"))
         lines = through(thirds(lines) if self.case.time and self.dimension == 1 else lines, knots)
         if self.endless:
-            reach = _ENDLESS * max(self.attenuation, outline.root_size)
+            surface = self.case.boundary.get("surface")
+            linear = surface and not surface.emissivity and not variables_of(self.case)
+            reach = (_ENDLESS_LINEAR if linear else _ENDLESS) * max(self.attenuation, outline.root_size)
             lines = np.union1d(lines, graded(outline.tip, outline.tip + reach, outline.length))
         return lines, ("base", None if self.tipless else "tip"), (1.0, singularity)
 

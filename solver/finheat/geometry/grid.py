@@ -82,7 +82,7 @@ class Grid:
                 queue.append((-slab_errors[i] / costs[i], costs[i], axis, line[i], line[i + 1], floor))
         heapq.heapify(queue)
         left = -sum(priority * cost for priority, cost, *_ in queue)
-        goal, beyond_reach = reduction * left, 0.0
+        goal, beyond_reach = reduction * errors.sum(), max(errors.sum() - left, 0.0)
         added: list[list[float]] = [[] for _ in self.lines]
         # Once most of the error lies in pieces too thin to split this time, more lines elsewhere are wasted.
         while queue and left > max(goal - beyond_reach, beyond_reach / 4):

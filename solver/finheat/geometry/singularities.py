@@ -9,7 +9,7 @@ import numpy as np
 
 from finheat.arrays import Bools, Floats, Ints
 
-_WORST = 0.1
+_WORST = 0.02
 
 
 def station_exponents(

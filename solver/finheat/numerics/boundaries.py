@@ -52,7 +52,9 @@ def lay_boundaries(domain: Domain, space: Space) -> tuple[list[Wall], list[Held]
     for name, density in domain.sides.items():
         patches[name].append(weighted(domain, space.cells, density))
     # A tip that takes the surface's condition shares its power too.
-    tables = {name: name if name in domain.case.boundary else "surface" for name in given}
+    tables = {
+        name: "surface" if name == "tip" and name not in domain.case.boundary else name for name in given
+    }
     for name, boundary in given.items():
         table, surface = f"boundary.{tables[name]}", None
         if boundary and is_fixed(boundary):
@@ -63,7 +65,8 @@ def lay_boundaries(domain: Domain, space: Space) -> tuple[list[Wall], list[Held]
             held.append(Held(name, dofs, where, temperature))
         elif boundary and not boundary.adiabatic:
             sharing = [patch for other in given if tables[other] == tables[name] for patch in patches[other]]
-            surface = Surface.of(table, boundary, sum(patch.integral(1.0) for patch in sharing))
+            area = sum(patch.integral(1.0) for patch in sharing) / (2 if name in domain.twins else 1)
+            surface = Surface.of(table, boundary, area)
         walls += [Wall(name, patch, domain.variables(patch.points), surface) for patch in patches[name]]
     return walls + _pores(domain, space), held
 

@@ -15,6 +15,7 @@ from finheat.numerics.reading import Meter, Reading
 from finheat.numerics.system import State, System
 
 _SAFETY = 1.5
+_POINT_SHARE = 0.5  # of a cell's largest distance between the degrees, what may remain at a point in it
 ROUND_OFF = 2e-13
 
 
@@ -98,22 +99,22 @@ def energy_floor(headline: str, system: System, state: State, other: Floats, rea
     )
 
 
-def point_floor(headline: str, meter: Meter, excess: Floats, other: Floats, reading: Reading) -> Error:
-    """Two fields may cross right at a probe or a peak, so their distance all over its cell counts too.
+def point_gaps(meter: Meter, excess: Floats, other: Floats, reading: Reading) -> tuple[Floats, float]:
+    """How far two fields lie apart in each cell that holds a probe or the peak, and in the peak's alone.
 
-    A peak on a vertex is let off: vertices converge as fast as means do.
+    They may cross right at the point, so their distance there is not enough. A peak on a vertex is let
+    off: vertices converge as fast as means do. Both are over the span.
     """
-    space, gap = meter.system.space, abs(excess - other)
-    probes = max((gap[dofs].max() for dofs, _ in meter.probes.values()), default=0.0)
+    space, gaps = meter.system.space, np.zeros(len(meter.system.space.dofs))
     cell, node = np.unravel_index(excess[space.dofs].argmax(), space.dofs.shape)
     on_vertex = np.count_nonzero(space.element.vertex_weights[node]) == 1
     settled = (
         on_vertex and reading.peak <= excess.max() + ROUND_OFF * reading.span
     ) or not meter.system.powered
-    peak = 0.0 if settled else gap[space.dofs[cell]].max()
-    return Error(
-        _share(peak, reading.span) * (headline == "rise"), 0.0, _share(max(peak, probes), reading.span)
-    )
+    cells = [probe_cell for probe_cell, _ in meter.probes.values()] + ([] if settled else [int(cell)])
+    if cells and reading.span:
+        gaps[cells] = _POINT_SHARE * abs(excess - other)[space.dofs[cells]].max(axis=1) / reading.span
+    return gaps, 0.0 if settled else float(gaps[cell])
 
 
 def indicators(system: System, state: State) -> Floats:

@@ -1,6 +1,7 @@
 """Damped Newton iteration. A linear problem takes the same road, and its second step is its check."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from finheat.physics.laws import LawError
 PRECISION = 1e-11  # the last correction, as a share of the field's range
 _STALLED = 1e-7  # a correction this small that will not shrink is round-off
 _MOST_STEPS = 200
-_LEAST_DAMPING = 1e-6
+_MOST_RESCUES = 30
 
 Evaluate = Callable[[Floats], State]
 
@@ -38,75 +39,107 @@ def newton(
     Progress is judged by the size of the next correction (Deuflhard's natural monotonicity test). Unlike
     the residual, that is in kelvin whatever the mesh and the scale of the problem.
     """
-    state, fresh, step = evaluate(guess), False, None
+    state = evaluate(guess)
     if not state.residual[~system.fixed].any():
         return Converged(state, solver, 0.0)
+    iteration = _Iteration(system, evaluate, precision, engine, state, solver)
     for _ in range(_MOST_STEPS):
-        if solver is None:
-            solver, fresh, step = (engine or system.engine).factor(state.jacobian()), True, None
-        if step is None:
-            step = solver(-state.residual, _accuracy(system, state, precision))
-        size = _size(step)
-        if not np.isfinite(size):
-            raise SolveError("the linear solve gave no finite answer; the problem may be singular")
-        if size <= _accuracy(system, state, precision):
-            return Converged(evaluate(state.excess + step), solver, size)
-        trial = _search(system, evaluate, solver, state, step, precision, patient=fresh or system.frozen)
-        if trial is None and (fresh or system.frozen):
-            return Converged(state, solver, size)
-        if trial is None:
-            solver = None
-            continue
-        (state, step), fresh = trial, False
-        if _size(step) <= 1e-2 * _accuracy(system, state, precision):
-            return Converged(state, solver, _size(step))
-        if _size(step) > 0.02 * size and not system.frozen:  # too slow to go on with the old Jacobian
-            solver = None
+        if answer := iteration.advance():
+            return answer
     raise SolveError(
         f"Newton's method did not converge in {_MOST_STEPS} steps; the case may have no steady state"
     )
 
 
-def _search(
-    system: System,
-    evaluate: Evaluate,
-    solver: Solver,
-    state: State,
-    step: Floats,
-    precision: float,
-    patient: bool,
-) -> tuple[State, Floats] | None:
-    """Shorten the step until the next is smaller. None means a stale Jacobian or, if `patient`, round-off."""
-    size, fault = _size(step), None
-    # T⁴ linearised about a cold state overshoots by orders of magnitude.
-    reach = 2 * max(system.bounds.datum + state.excess.max(), system.bounds.hottest, 1.0)
-    damping = first = 1.0 if system.linear else min(1.0, reach / size)
-    while damping >= _LEAST_DAMPING * first:
-        try:
-            trial = evaluate(state.excess + damping * step)
-        except LawError as error:
-            fault = error
-        else:
-            following = solver(-trial.residual, _accuracy(system, trial, precision))
-            if _size(following) <= (1 - damping / 4) * size:
-                return trial, following
-        if not patient or size <= _accuracy(system, state, _STALLED):
-            return None
-        damping /= 2
-    if system.linear:
-        raise SolveError(
-            "the linear system is too ill-conditioned to solve: its conductances differ too widely"
+@dataclass
+class _Iteration:
+    system: System
+    evaluate: Evaluate
+    precision: float
+    engine: Engine | None
+    state: State
+    solver: Solver | None
+    step: Floats | None = None  # the correction to `state` by `solver`, once known
+    rescues: int = 0
+    fault: LawError | None = None  # the last law that refused a trial
+
+    def advance(self) -> Converged | None:
+        """Take one step, and return the answer if that was the last."""
+        exact = self.system.frozen or self.solver is None  # the solver is that of this very state
+        if self.solver is None:
+            self.solver, self.step = (self.engine or self.system.engine).factor(self.state.jacobian()), None
+        step = self._correction(self.state) if self.step is None else self.step
+        size = _size(step)
+        if size <= self._accuracy(self.state, self.precision):
+            return Converged(self.evaluate(self.state.excess + step), self.solver, size)
+        round_off = size <= self._accuracy(self.state, _STALLED)
+        if self._search(step, least=1.0 if round_off or not exact else 1 / 32 if self._can_rescue else 1e-6):
+            return self._after_step(size)
+        if exact and round_off:
+            return Converged(self.state, self.solver, size)
+        if exact:
+            self._rescue()
+        self.solver = None
+        return None
+
+    def _after_step(self, size: float) -> Converged | None:
+        assert self.step is not None
+        following = _size(self.step)
+        if following <= 1e-2 * self._accuracy(self.state, self.precision):
+            return Converged(self.state, self.solver, following)
+        if following > 0.02 * size and not self.system.frozen:  # too slow to go on with the old Jacobian
+            self.solver = None
+        return None
+
+    def _search(self, step: Floats, least: float) -> bool:
+        """Take the step, halving it until the next is smaller, but to no less than `least` of it."""
+        size, bounds = _size(step), self.system.bounds
+        # T⁴ linearised about a cold state overshoots by orders of magnitude.
+        reach = 2 * max(bounds.datum + self.state.excess.max(), bounds.hottest, 1.0)
+        damping = first = 1.0 if self.system.linear else min(1.0, reach / size)
+        while damping >= least * first:
+            try:
+                trial = self.evaluate(self.state.excess + damping * step)
+            except LawError as error:
+                self.fault = error
+            else:
+                following = self._correction(trial)
+                if _size(following) <= (1 - damping / 4) * size:
+                    self.state, self.step = trial, following
+                    return True
+            damping /= 2
+        return False
+
+    @property
+    def _can_rescue(self) -> bool:
+        return self.rescues < _MOST_RESCUES and self.system.conduction_uses("T")
+
+    def _rescue(self) -> None:
+        """Where dk/dT misleads, a step with k frozen (Picard's) does not: it stays within physical bounds."""
+        if self.system.linear:
+            raise SolveError("the linear system is too ill-conditioned: its conductances differ too widely")
+        if not self._can_rescue:
+            hottest = self.system.bounds.datum + self.state.excess.max()
+            raise self.fault or SolveError(
+                f"Newton's method stalled at {hottest:.6g} K; the case may have no steady state, as in thermal runaway"
+            )
+        self.rescues += 1
+        self.solver = (self.engine or self.system.engine).factor(replace(self.state.jacobian(), drift=None))
+        self.state = self.evaluate(self.state.excess + self._correction(self.state))
+
+    def _correction(self, state: State) -> Floats:
+        assert self.solver is not None
+        step = self.solver(-state.residual, self._accuracy(state, self.precision))
+        if not np.isfinite(step).all():
+            raise SolveError("the linear solve gave no finite answer; the problem may be singular")
+        return step
+
+    def _accuracy(self, state: State, precision: float) -> float:
+        """The correction that counts as none. A nonlinear law sees no finer than the round-off of its kelvin."""
+        return precision * _size(state.excess) + (
+            0.0 if self.system.linear else 1e-15 * self.system.bounds.datum
         )
-    raise fault or SolveError(
-        f"Newton's method stalled at {system.bounds.datum + state.excess.max():.6g} K; "
-        "the case may have no steady state, as in thermal runaway"
-    )
 
 
 def _size(step: Floats) -> float:
     return float(abs(step).max())
-
-
-def _accuracy(system: System, state: State, precision: float) -> float:
-    """The correction that counts as none. A nonlinear law sees no finer than the round-off of its kelvin."""
-    return precision * _size(state.excess) + (0.0 if system.linear else 1e-15 * system.bounds.datum)

@@ -40,16 +40,18 @@ class Meter:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self.areas: dict[str, float] = {}
+        self._areas: dict[str, float] = {}
         for wall in system.walls:
-            self.areas[wall.name] = self.areas.get(wall.name, 0.0) + wall.patch.integral(1.0)
+            self._areas[wall.name] = self._areas.get(wall.name, 0.0) + wall.patch.integral(1.0)
+        self.areas = self._untwinned(self._areas, share=0.5)
         self.probes = {name: self._place(name, point) for name, point in system.domain.probes.items()}
 
     def read(self, state: State, between_nodes: bool = True) -> Reading:
         system, excess, bounds = self.system, state.excess, self.system.bounds
-        heat, means, gross = dict.fromkeys(self.areas, 0.0), dict.fromkeys(self.areas, 0.0), 0.0
+        dofs = system.space.dofs
+        heat, means, gross = dict.fromkeys(self._areas, 0.0), dict.fromkeys(self._areas, 0.0), 0.0
         for wall, loss in zip(system.walls, state.losses, strict=True):
-            means[wall.name] += wall.patch.integral(wall.patch.values(excess)) / self.areas[wall.name]
+            means[wall.name] += wall.patch.integral(wall.patch.values(excess)) / self._areas[wall.name]
             if loss is not None:
                 heat[wall.name] -= wall.patch.integral(loss.total)
                 gross += wall.patch.integral(abs(loss.convected) + abs(loss.radiated) + abs(loss.absorbed))
@@ -68,13 +70,15 @@ class Meter:
         peak = self.peak(excess) if between_nodes else self.bounded(excess.max())
         trough = self.peak(excess, sign=-1) if between_nodes else self.bounded(excess.min())
         return Reading(
-            heat=heat,
+            heat=self._untwinned(heat, share=0.5),
             fin_heat=sum(heat[name] for name in system.domain.headline_boundaries),
-            boundary_means={name: self.bounded(mean) for name, mean in means.items()},
+            boundary_means={name: self.bounded(mean) for name, mean in self._untwinned(means).items()},
             region_means=dict(
                 zip(system.space.mesh.region_names, (sums / system.volumes).tolist(), strict=True)
             ),
-            probes={name: self.bounded(excess[dofs] @ basis) for name, (dofs, basis) in self.probes.items()},
+            probes={
+                name: self.bounded(excess[dofs[cell]] @ basis) for name, (cell, basis) in self.probes.items()
+            },
             peak=peak,
             trough=trough,
             generated=generated,
@@ -98,7 +102,15 @@ class Meter:
             return self.bounded(at_nodes)  # it is at its bound, or the field is flat
         return self.bounded(sign * _climb(space.element, local[np.argsort(highest)[-8:]]))
 
-    def _place(self, name: str, point: Floats) -> tuple[Ints, Floats]:
+    def _untwinned(self, figures: dict[str, float], share: float = 1.0) -> dict[str, float]:
+        """Figures by boundary, with a `share` of each to either name where one stands for its mirror image."""
+        twins, named = self.system.domain.twins, {}
+        for name, value in figures.items():
+            named |= dict.fromkeys((twins[name], name), share * value) if name in twins else {name: value}
+        return named
+
+    def _place(self, name: str, point: Floats) -> tuple[int, Floats]:
+        """The cell that holds a probe, and its basis functions there."""
         space = self.system.space
         # A point on a curved surface may lie just outside the cells that approximate it.
         slack = 1e-9 if space.mesh.aligned else 1e-4
@@ -106,7 +118,7 @@ class Meter:
         if found is None:
             where = ", ".join(f"{x:.6g}" for x in point)
             raise InputError(f"({where}) m lies outside the solid", f"probe.{name}")
-        return space.dofs[found[0]], space.element.values(found[1][None])[0]
+        return found[0], space.element.values(found[1][None])[0]
 
     def _reactions(self, state: State) -> dict[str, Floats]:
         """The heat that enters at each held unknown, by boundary.

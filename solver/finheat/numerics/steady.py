@@ -7,11 +7,12 @@ from finheat.engines import engine_class
 from finheat.numerics.estimate import (
     ROUND_OFF,
     Error,
+    clashes,
     distance,
     energy_floor,
     headline_of,
     indicators,
-    point_floor,
+    point_gaps,
 )
 from finheat.numerics.level import Level, Solution
 from finheat.numerics.newton import Converged, newton
@@ -32,10 +33,16 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
     state, reading, headline = solved.state, meter.read(solved.state), headline_of(system)
     cell_errors, factor = level.weigh(indicators(system, state))
     error = distance(headline, reading, rough_reading, max(1 / factor, 1))
-    error = (error | energy_floor(headline, system, state, lifted, reading)) * factor
-    error |= point_floor(headline, meter, state.excess, lifted, reading) * 0.5
+    if not clashes(system):  # where held temperatures clash, the energy is infinite
+        error |= energy_floor(headline, system, state, lifted, reading)
+    error *= factor
+    cell_errors *= error.worst / max(cell_errors.sum(), 1e-300)
+    gaps, at_peak = point_gaps(meter, state.excess, lifted, reading)
+    error |= Error(at_peak * (headline == "rise"), 0.0, float(gaps.max()))
+    cell_errors += _spread(np.where(gaps > tolerance / 2, gaps, 0), cell_errors)
     if level.domain.used:
-        error, cell_errors = _with_quadrature(level, solved, reading, headline, error, cell_errors)
+        extra, missed = _quadrature_error(level, solved, reading, headline)
+        error, cell_errors = error + extra, cell_errors + missed[:, None] / cell_errors.shape[1]
     unsolved = max(ROUND_OFF, reading.balance, solved.correction / reading.span if reading.span else 0.0)
     return Solution(
         meter, state, reading, error + Error(unsolved, unsolved, unsolved), cell_errors, reading.balance
@@ -60,23 +67,23 @@ def _first_guess(system: System) -> Floats:
     ).state.excess
 
 
-def _with_quadrature(
-    level: Level, solved: Converged, reading: Reading, headline: str, error: Error, cell_errors: Floats
-) -> tuple[Error, Floats]:
-    """Add the error of integrating laws that may kink or jump inside a cell, found with more Gauss points.
+def _spread(amounts: Floats, like: Floats) -> Floats:
+    """Divide each cell's amount among its axes as the rows of `like` are."""
+    shares = like + 1e-300
+    return amounts[:, None] * shares / shares.sum(axis=1, keepdims=True)
 
-    The two degrees can agree by chance on such a law, so their distance does not cover it.
+
+def _quadrature_error(
+    level: Level, solved: Converged, reading: Reading, headline: str
+) -> tuple[Error, Floats]:
+    """The error of integrating laws that may kink or jump inside a cell, and each cell's part in it.
+
+    The two degrees can agree by chance on such a law, so this is found apart, with more Gauss points.
     """
     fine = level.system(level.degree, extra_points=3 if level.mesher.dimension == 3 else level.degree + 1)
     again = newton(fine, fine.evaluate, solved.state.excess, solved.solver, _LOWER_PRECISION).state
-    extra = distance(headline, reading, Meter(fine).read(again)) * 3
-    if extra.worst > 0.1 * error.worst:
-        missed = abs(fine.evaluate(solved.state.excess).residual - solved.state.residual)[
-            fine.space.dofs
-        ].sum(axis=1)
-        if missed.any():
-            shares = cell_errors / max(cell_errors.sum(), 1e-300)
-            cell_errors = (
-                error.worst * shares + extra.worst * (missed / missed.sum())[:, None] / cell_errors.shape[1]
-            )
-    return error + extra, cell_errors
+    error = distance(headline, reading, Meter(fine).read(again)) * 3
+    missed = abs(fine.evaluate(solved.state.excess).residual - solved.state.residual)[fine.space.dofs].sum(
+        axis=1
+    )
+    return error, error.worst * missed / max(missed.sum(), 1e-300)

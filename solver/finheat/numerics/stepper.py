@@ -99,7 +99,7 @@ class Stepper:
         solver, weights = self._solvers.pop(key, None), np.array([*method.rows[-1], _GAMMA])
         for row in method.rows:
             time = _inside(start, duration, sum(row) + _GAMMA)
-            carried = sum(a / _GAMMA * stage.outflow for a, stage in zip(row, stages, strict=True))
+            carried = sum(-a / _GAMMA * stage.storing for a, stage in zip(row, stages, strict=True))
             storage = Storage(now.interior, 1 / (_GAMMA * duration), carried)
             evaluate = partial(system.evaluate, time=time, storage=storage)
             state, solver, _ = newton(system, evaluate, system.impose(state.excess, time), solver, _PRECISION)
@@ -110,7 +110,7 @@ class Stepper:
         self._keep(key, solver)
         # Solving with the stage matrix damps what is stiff, as the heat equation itself would.
         missed = sum(
-            w / _GAMMA * stage.outflow for w, stage in zip(weights - method.third_order, stages, strict=True)
+            w / _GAMMA * stage.storing for w, stage in zip(weights - method.third_order, stages, strict=True)
         )
         accuracy = _PRECISION * abs(state.excess).max()
         step_error = solver(np.asarray(missed), accuracy)
@@ -124,8 +124,7 @@ class Stepper:
         system, state = self.system, stages[-1]
         stored = system.enthalpy(now.interior, state.excess, {"t": state.time})
         flows = durations @ np.array([self._flows(stage) for stage in stages])
-        # At a held unknown, the stages' weighted residual is the heat that had to enter.
-        reactions = durations[-1] * state.residual[system.fixed]
+        reactions = durations @ np.array([stage.residual[system.fixed] for stage in stages])
         return Moment(
             state,
             system.cells.values(state.excess),

@@ -30,7 +30,7 @@ from finheat.physics.surface import Loss
 
 @dataclass(frozen=True)
 class Storage:
-    """The time term of an implicit stage: rate × (enthalpy gained since `before`) + `carried`."""
+    """How an implicit stage finds its rate of storing heat: rate × (enthalpy gained since `before`) + `carried`."""
 
     before: Floats  # the excess temperature at the quadrature points
     rate: float  # 1/s
@@ -48,6 +48,11 @@ class State:
     losses: list[Loss | None]  # for each wall
     generation: Floats | None  # W/m³
     jacobian: Callable[[], Jacobian]
+
+    @property
+    def storing(self) -> Floats:
+        """The time term: the rate at which heat is stored, in W for each test function."""
+        return self.residual - self.outflow
 
 
 class System:
@@ -143,7 +148,7 @@ class System:
         if self._fixed_conduction is not None and not where.get("final"):
             return self._fixed_conduction
         values = self.conduction_at(where)
-        if not self._conduction_uses("T", "t"):
+        if not self.conduction_uses("T", "t"):
             self._fixed_conduction = values
         return values
 
@@ -197,7 +202,7 @@ class System:
             values[cells] = part
         return values
 
-    def _conduction_uses(self, *names: str) -> bool:
+    def conduction_uses(self, *names: str) -> bool:
         terms = (term for solid in self.solids for term in (*solid.conductivities, solid.fluid_conductivity))
         return any(term and term.uses(*names) for term in terms)
 
@@ -206,7 +211,7 @@ class System:
     ) -> tuple[Floats | None, Floats | None]:
         """The Jacobian's drift and reaction."""
         drift, reactions = None, []
-        if self._conduction_uses("T"):
+        if self.conduction_uses("T"):
             drift = self.conduction_at(where, slope=True) * gradient * self.measure[..., None]
         if any(term.uses("T") for solid in self.solids for term in solid.sources):
             reactions.append(-self.over_cells(lambda solid, at: solid.generation(at, slope=True), where))

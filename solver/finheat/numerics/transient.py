@@ -178,7 +178,7 @@ class _Run:
         state, headline, history = self.moment.state, headline_of(self.system), self.history.columns()
         reading = replace(self.meter.read(state), span=self.span, throughput=self.throughput)
         shifted = self.system.evaluate(state.excess + self.moment.error, state.time)
-        shifted = replace(shifted, residual=shifted.outflow + state.residual - state.outflow)
+        shifted = replace(shifted, residual=shifted.outflow + state.storing)
 
         def with_history(at_end: Error, kelvin: float) -> Error:
             share = kelvin / self.span if self.span else 0.0

@@ -16,7 +16,7 @@ from petsc4py import PETSc
 
 from finheat.arrays import Bools, Floats, Ints
 from finheat.engines.dolfinx import forms, solvers
-from finheat.engines.interface import Jacobian, Solver
+from finheat.engines.interface import Jacobian, Solver, is_small
 from finheat.engines.low_order import network
 from finheat.geometry.mesh import Mesh, number_nodes
 from finheat.geometry.space import Space, coordinates
@@ -53,7 +53,7 @@ class Engine:
         if self._fixed.any():
             matrix.zeroRowsColumns(self._row[held])
         symmetric = jacobian.drift is None
-        if solvers.is_small(self._space):
+        if is_small(self._space, 100_000):
             solve = solvers.direct(matrix, symmetric)
         else:
             simpler = matrix

@@ -1,6 +1,7 @@
 """PETSc's linear solvers: MUMPS for small systems, Krylov iteration with multigrid for large ones."""
 
-import os
+import signal
+import threading
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,14 @@ from petsc4py import PETSc
 from finheat.arrays import Floats
 from finheat.engines.interface import Solver
 from finheat.errors import SolveError
-from finheat.geometry.space import Space
+
+# PETSc would abort on a closed pipe; leave signals to Python.
+PETSc.Sys.popSignalHandler()
+if hasattr(signal, "SIGPIPE") and threading.current_thread() is threading.main_thread():
+    signal.signal(signal.SIGPIPE, signal.SIG_IGN)
 
 _PREFIX = "finheat_"
 _REASONS = {value: name for name, value in vars(PETSc.KSP.ConvergedReason).items() if isinstance(value, int)}
-
-
-def is_small(space: Space) -> bool:
-    """Whether a direct solve is the faster. Its fill grows far sooner in 3D."""
-    default = 100_000 if space.element.dimension == 3 else 1_500_000
-    return space.size <= float(os.environ.get("FINHEAT_DIRECT_UNKNOWNS", default))
 
 
 def direct(matrix: Any, symmetric: bool) -> Solver:
