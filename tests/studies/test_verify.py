@@ -138,13 +138,13 @@ def test_bad_input(words, message, capsys):
 
 
 def test_text_and_files(tmp_path, capsys):
-    assert main(["verify", "nafems/t2", "order/1d-degree-2", "--out", str(tmp_path)]) == 0
+    assert main(["verify", "nafems/t[23]", "order/1d-degree-2", "--out", str(tmp_path)]) == 0
     text = capsys.readouterr().out
-    assert "927.00395" in text and "2 passed, 0 failed, 0 skipped." in text
+    assert "927.00395" in text and "3 passed, 0 failed, 0 skipped." in text
     with (tmp_path / "verify.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    assert [float(row["value"]) for row in rows] == pytest.approx([927.00395, 40585.8, 3], rel=2e-3)
-    study = json.loads((tmp_path / "verify.json").read_text(encoding="utf-8"))["cases"][1]["convergence"]
+    assert [float(row["value"]) for row in rows] == pytest.approx([927.00395, 40585.8, 309.75, 3], rel=2e-3)
+    study = json.loads((tmp_path / "verify.json").read_text(encoding="utf-8"))["cases"][2]["convergence"]
     assert study["errors"][-2] / study["errors"][-1] == pytest.approx(8, rel=0.01)
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert report.count("data:image/png") == 2 and "NAFEMS T2" in report
