@@ -7,10 +7,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from finheat.errors import InputError
 from finheat.parallel import is_first
 
 if TYPE_CHECKING:
     from finheat.case import Case
+    from finheat.mass import MassCase
 
 
 def add_case(parser: ArgumentParser) -> None:
@@ -37,9 +39,31 @@ def add_output(parser: ArgumentParser) -> None:
 
 
 def read_case(arguments: Namespace) -> "Case":
+    from finheat.case import Case
+
+    if isinstance(case := read_any_case(arguments), Case):
+        return case
+    message = "this command does not take a case of mass transfer; `finheat solve` and `finheat compare` do"
+    raise InputError(message, "physics", str(arguments.case))
+
+
+def read_any_case(arguments: Namespace) -> "Case | MassCase":
+    """A case of conduction or, if its reader balks at the key `physics`, of mass transfer."""
     from finheat.case import load, parse_assignment
 
-    return load(arguments.case, dict(map(parse_assignment, arguments.set)))
+    overrides = dict(map(parse_assignment, arguments.set))
+    try:
+        return load(arguments.case, overrides)
+    except InputError as error:
+        if error.key != "physics":
+            raise
+    from finheat import mass
+
+    case = mass.load(arguments.case, overrides)
+    for option, default in (("units", "C"), ("revolve", False)):
+        if getattr(arguments, option, default) != default:
+            raise InputError("has no effect on a case of mass transfer", f"--{option}")
+    return case
 
 
 def output_folder(arguments: Namespace) -> Path | None:

@@ -24,6 +24,7 @@ class Jacobian:
     drift: Floats | None  # b = dk/dT ∇T: (cells, points, dimension)
     reaction: Floats | None  # c: (cells, points)
     films: list[tuple[Patch, Floats | float]]  # α on each boundary and interface
+    repeated: bool = False  # it will be solved many times, as in a time step, so factors are worth more
 
 
 def is_small(space: Space, limit_3d: int) -> bool:

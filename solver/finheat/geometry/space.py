@@ -115,7 +115,7 @@ class Space:
         return np.bincount(self.dofs.ravel(), local.ravel(), self.size)
 
     def gradient_at(self, local: Floats, reference: Floats, cells: Ints | slice = slice(None)) -> Floats:
-        """The gradient at the same reference points of `cells`, from values on their nodes: (cells, points, dimension)."""
+        """From values on the nodes of `cells`, the gradient at the same reference points of each."""
         along = np.tensordot(local - local[:, :1], self.element.gradients(reference), axes=(1, 2))
         if self.mesh.aligned:
             return along * self._metric[1][cells]

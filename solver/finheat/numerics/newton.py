@@ -121,7 +121,7 @@ class _Iteration:
         if not self._can_rescue:
             hottest = self.system.bounds.datum + self.state.excess.max()
             raise self.fault or SolveError(
-                f"Newton's method stalled at {hottest:.6g} K; the case may have no steady state, as in thermal runaway"
+                f"Newton's method stalled at {hottest:.6g} K; the case may have no steady state (thermal runaway)"
             )
         self.rescues += 1
         self.solver = (self.engine or self.system.engine).factor(replace(self.state.jacobian(), drift=None))

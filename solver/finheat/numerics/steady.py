@@ -15,21 +15,22 @@ from finheat.numerics.estimate import (
     point_gaps,
 )
 from finheat.numerics.level import Level, Solution
-from finheat.numerics.newton import Converged, newton
+from finheat.numerics.newton import PRECISION, Converged, newton
 from finheat.numerics.reading import Meter, Reading
 from finheat.numerics.system import System
-
-_LOWER_PRECISION = 1e-9  # the lower degree only serves the estimate
 
 
 def solve_steady(level: Level, tolerance: float) -> Solution:
     coarse, system = level.systems()
     meter, coarse_meter = Meter(system), Meter(coarse)
-    precision = min(_LOWER_PRECISION, 1e-3 * tolerance)
-    rough = newton(coarse, coarse.evaluate, _first_guess(coarse), precision=precision).state
+    # In 3D each further digit costs iterations; elsewhere it is free.
+    precision = (
+        float(np.clip(1e-5 * tolerance, PRECISION, 1e-9)) if level.mesher.dimension == 3 else PRECISION
+    )
+    rough = newton(coarse, coarse.evaluate, _first_guess(coarse), precision=1e3 * precision).state
     rough_reading, lifted = coarse_meter.read(rough), system.space.lift(coarse.space, rough.excess)
     del coarse, coarse_meter, rough  # free the first matrix before the second is built
-    solved = newton(system, system.evaluate, system.impose(lifted, 0.0))
+    solved = newton(system, system.evaluate, system.impose(lifted, 0.0), precision=precision)
     state, reading, headline = solved.state, meter.read(solved.state), headline_of(system)
     cell_errors, factor = level.weigh(indicators(system, state))
     error = distance(headline, reading, rough_reading, max(1 / factor, 1))
@@ -81,7 +82,7 @@ def _quadrature_error(
     The two degrees can agree by chance on such a law, so this is found apart, with more Gauss points.
     """
     fine = level.system(level.degree, extra_points=3 if level.mesher.dimension == 3 else level.degree + 1)
-    again = newton(fine, fine.evaluate, solved.state.excess, solved.solver, _LOWER_PRECISION).state
+    again = newton(fine, fine.evaluate, solved.state.excess, solved.solver, 1e-9).state
     error = distance(headline, reading, Meter(fine).read(again)) * 3
     missed = abs(fine.evaluate(solved.state.excess).residual - solved.state.residual)[fine.space.dofs].sum(
         axis=1

@@ -134,7 +134,7 @@ class System:
 
         def jacobian() -> Jacobian:
             drift, reaction = self._slopes(where, gradient, storage)
-            return Jacobian(conduction, drift, reaction, films + self._contact)
+            return Jacobian(conduction, drift, reaction, films + self._contact, repeated=storage is not None)
 
         return State(excess, time, residual, outflow, losses, generation, jacobian)
 

@@ -4,6 +4,7 @@ Every process holds the whole description of the problem and gets the whole answ
 its solution, which take the time and the memory, are divided among them.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,15 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 from finheat.arrays import Bools, Floats, Ints
-from finheat.engines.dolfinx import forms, solvers
+from finheat.engines.dolfinx import forms, operator, solvers
 from finheat.engines.interface import Jacobian, Solver, is_small
 from finheat.engines.low_order import network
+from finheat.geometry.cells import interpolation
 from finheat.geometry.mesh import Mesh, number_nodes
 from finheat.geometry.space import Space, coordinates
+
+# Unknowns in 3D up to which MUMPS is the faster; far fewer if the iteration needs no matrix and runs only once.
+_DIRECT_LIMIT, _DIRECT_LIMIT_OF_BOXES = 60_000, 4_000
 
 
 class Engine:
@@ -40,30 +45,61 @@ class Engine:
 
     def factor(self, jacobian: Jacobian) -> Solver:
         PETSc.garbage_cleanup(self._comm)  # in parallel, dropped matrices are only freed by all at once
-        matrix = assemble_matrix(self._form(jacobian))
-        matrix.assemble()
-        if jacobian.films:
-            films = self._matrix(
-                [self._entries(patch.dofs, patch.matrices(film)) for patch, film in jacobian.films]
-            )
-            # Only a jump couples unknowns that share no cell.
-            pattern = "DIFFERENT_NONZERO_PATTERN" if self._space.mesh.contact else "SUBSET_NONZERO_PATTERN"
-            matrix.axpy(1.0, films, getattr(PETSc.Mat.Structure, pattern))
-        held = self._owned[self._fixed[self._owned]]
-        if self._fixed.any():
-            matrix.zeroRowsColumns(self._row[held])
-        symmetric = jacobian.drift is None
-        if is_small(self._space, 100_000):
-            solve = solvers.direct(matrix, symmetric)
-        else:
-            simpler = matrix
-            if self._space.element.is_box:
-                entries = network(self._space, jacobian, self._fixed, self._cells, self._share)
-                simpler = self._matrix([entries, (held, held, np.ones(len(held)))])
-            solve = solvers.iterative(matrix, simpler, symmetric)
+        solve = self._solver(jacobian)
         return lambda load, accuracy: self._everywhere(
             solve(np.where(self._fixed, 0, load)[self._owned], accuracy)
         )
+
+    def _solver(self, jacobian: Jacobian) -> Solver:
+        space, symmetric, fixed = self._space, jacobian.drift is None, self._fixed[self._owned]
+        held = self._owned[fixed]
+        films = self._matrix(
+            [self._entries(patch.dofs, patch.matrices(film)) for patch, film in jacobian.films]
+        )
+        unassembled = operator.fits(space, jacobian)
+        if is_small(space, _DIRECT_LIMIT if jacobian.repeated or not unassembled else _DIRECT_LIMIT_OF_BOXES):
+            return solvers.direct(self._assembled(jacobian, films, held), symmetric)
+        if unassembled:
+            dofmap = self._functions.dofmap
+            matrix = operator.Operator(space, jacobian, self._cells, dofmap, films, fixed).matrix(self._comm)
+        else:
+            matrix = self._assembled(jacobian, films, held)
+        simpler = matrix
+        if space.element.is_box:
+            entries = network(space, jacobian, self._fixed, self._cells, self._share)
+            simpler = self._matrix([entries, (held, held, np.ones(len(held)))])
+        return solvers.iterative(matrix, simpler, self._from_vertices, symmetric)
+
+    @cached_property
+    def _from_vertices(self) -> Any:
+        """The interpolation of linear functions, from the vertices to every unknown that is not fixed."""
+        space, corners = self._space, self._space.mesh.corners
+        weights = interpolation(corners, space.element).round(14)
+        vertices = space.dofs[:, weights.argmax(axis=0)]
+        is_vertex = np.zeros(
+            space.size, dtype=bool
+        )  # by row, so each process's vertices are numbered in a run
+        is_vertex[self._row[vertices]] = True
+        slot = np.empty(space.size, dtype=np.intp)
+        slot[space.dofs.ravel()] = np.arange(space.dofs.size)
+        cell, node = np.divmod(slot[self._owned], space.dofs.shape[1])
+        own, vertices = self._owned[:, None], vertices[cell]
+        kept = (weights[node] != 0) & ((vertices == own) | ~(self._fixed[vertices] | self._fixed[own]))
+        columns = (np.cumsum(is_vertex) - 1)[self._row[vertices[kept]]]
+        starts = np.append(0, np.cumsum(kept.sum(axis=1)))
+        sizes = (len(own), space.size), (int(is_vertex[self._row[self._owned]].sum()), int(is_vertex.sum()))
+        entries = starts.astype(PETSc.IntType), columns.astype(PETSc.IntType), weights[node][kept]
+        return PETSc.Mat().createAIJ(sizes, csr=entries, comm=self._comm)
+
+    def _assembled(self, jacobian: Jacobian, films: Any, held: Ints) -> Any:
+        matrix = assemble_matrix(self._form(jacobian))
+        matrix.assemble()
+        # Only a jump couples unknowns that share no cell.
+        pattern = "DIFFERENT_NONZERO_PATTERN" if self._space.mesh.contact else "SUBSET_NONZERO_PATTERN"
+        matrix.axpy(1.0, films, getattr(PETSc.Mat.Structure, pattern))
+        if self._fixed.any():
+            matrix.zeroRowsColumns(self._row[held])
+        return matrix
 
     def _form(self, jacobian: Jacobian) -> Any:
         space = self._space
@@ -84,7 +120,8 @@ class Engine:
 
     def _matrix(self, entries: list[tuple[Ints, Ints, Floats]]) -> Any:
         """A distributed matrix from each process's rows, columns and values, in our numbering."""
-        rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+        nothing = np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)
+        rows, columns, values = (np.concatenate(part) for part in zip(nothing, *entries, strict=True))
         matrix = PETSc.Mat().create(self._comm)
         matrix.setSizes([(len(self._owned), self._space.size)] * 2)
         matrix.setType("aij")

@@ -31,22 +31,33 @@ def direct(matrix: Any, symmetric: bool) -> Solver:
     return lambda load, accuracy: _solve(solver, load)
 
 
-def iterative(matrix: Any, simpler: Any, symmetric: bool) -> Solver:
-    """Iterate on `matrix`, with algebraic multigrid built on `simpler`."""
-    simpler.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric or simpler is not matrix)
+def iterative(matrix: Any, simpler: Any, from_vertices: Any, symmetric: bool) -> Solver:
+    """Iterate on `matrix`, preconditioned by two-level multigrid on `simpler`.
+
+    An incomplete factorisation smooths even across thin cells, and the vertices alone are the coarse level.
+    Algebraic multigrid on the fine level takes longer to set up on graded meshes than this takes to finish.
+    """
     options = {
         "ksp_type": "cg" if symmetric else "gmres",
         "ksp_gmres_restart": 100,
         "ksp_norm_type": "preconditioned",
-        "pc_type": "gamg",
+        "pc_type": "mg",
         "pc_use_amat": False,
-        # Dropping weak links makes the aggregates follow the thin direction of stretched cells.
-        "pc_gamg_threshold": 0.05 if simpler is not matrix else 0.01,
-        "pc_gamg_threshold_scale": 0.7,
-        "pc_gamg_aggressive_coarsening": 0,
-        "pc_gamg_coarse_eq_limit": 500,
+        "pc_mg_galerkin": "both",
+        "mg_levels_ksp_type": "richardson",
+        "mg_levels_ksp_max_it": 1,
+        "mg_levels_pc_type": "bjacobi",
+        "mg_levels_sub_pc_type": "icc" if symmetric else "ilu",
+        "mg_levels_sub_pc_factor_levels": 2,
+        "mg_coarse_ksp_type": "preonly",
+        "mg_coarse_pc_type": "cholesky" if symmetric else "lu",
+        "mg_coarse_pc_factor_mat_solver_type": "mumps",
     }
-    solver = _solver(matrix, simpler, options)
+    if matrix.comm.size > 1:
+        # A partition may cut through strong couplings. Overlap mends that, but is not quite symmetric.
+        options |= {"mg_levels_pc_type": "asm", "mg_levels_pc_asm_overlap": 2}
+        options |= {"ksp_type": "fcg", "ksp_fcg_mmax": 3} if symmetric else {}
+    solver = _solver(matrix, simpler, options, from_vertices)
 
     def solve(load: Floats, accuracy: float) -> Floats:
         # The preconditioned residual is close to the error, in kelvin.
@@ -58,10 +69,15 @@ def iterative(matrix: Any, simpler: Any, symmetric: bool) -> Solver:
     return solve
 
 
-def _solver(matrix: Any, simpler: Any, options: dict[str, Any]) -> Any:
+def _solver(matrix: Any, simpler: Any, options: dict[str, Any], from_vertices: Any = None) -> Any:
     solver = PETSc.KSP().create(matrix.comm)
     solver.setOptionsPrefix(_PREFIX)
     solver.setOperators(matrix, simpler)
+    if from_vertices is not None:
+        multigrid = solver.getPC()
+        multigrid.setType("mg")
+        multigrid.setMGLevels(2)
+        multigrid.setMGInterpolation(1, from_vertices)
     database = PETSc.Options(_PREFIX)
     # Options that the user set through PETSC_OPTIONS stand.
     ours = {name: value for name, value in options.items() if name not in database}
