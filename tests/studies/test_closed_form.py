@@ -5,7 +5,9 @@ import pytest
 
 import finheat
 from finheat.case import from_dict
+from finheat.cli import main
 from finheat.errors import InputError
+from finheat.shipped import shipped
 
 AIR = {"h": 400, "ambient": "300 K"}
 SPACE = {"emissivity": 0.8, "surroundings": "100 K"}
@@ -243,3 +245,9 @@ def test_what_a_closed_form_would_ignore_is_refused(case, model, key):
     with pytest.raises(InputError) as refusal:
         finheat.solve(case, model=model, exact=True)
     assert refusal.value.key == key
+
+
+def test_an_exact_transient_prints_its_crossings_and_no_steps(capsys):
+    assert main(["solve", str(shipped("examples") / "quench.toml"), "--exact"]) == 0
+    text = capsys.readouterr().out
+    assert "Time to reach" in text and "Time steps" not in text

@@ -6,9 +6,10 @@ import math
 
 import pytest
 
-from finheat.case import dumps, from_dict
+from finheat.case import dumps, from_dict, load
 from finheat.cli.main import main
 from finheat.errors import InputError
+from finheat.shipped import shipped
 from finheat.studies.compare import compare
 
 AIR = {"h": 1000, "ambient": "300 K"}
@@ -92,6 +93,35 @@ def test_a_heated_block_against_its_lump():
     found = compare(case, "skfem")
     assert [row.value for row in found.rows] == pytest.approx([10, 15])
     assert found["lumped numerical"].error == pytest.approx(-1 / 3)
+
+
+def test_a_cooled_sink_rises_over_its_air_and_lists_its_network_once():
+    case = load(shipped("examples") / "sink-natural-convection.toml")
+    found = compare(case, "skfem", 0.05)
+    assert found.datum == case.cooling.ambient
+    assert [row.name for row in found.rows] == ["lumped numerical", "1d numerical", "3d numerical"]
+    for row in found.rows:
+        assert row.value == pytest.approx(row.max_temperature - case.cooling.ambient)
+
+
+def test_a_network_that_draws_heat_falls_below_its_held_node():
+    nodes = {"air": {"temperature": "300 K"}, "cold": {"power": -5}}
+    geometry = {"shape": "network", "node": nodes, "link": [{"between": ["cold", "air"], "resistance": 2}]}
+    assert compare(from_dict({"geometry": geometry})).rows[0].value == pytest.approx(-10)
+
+
+def test_an_array_is_compared_as_a_whole():
+    array = {"count": 10, "base_area": 0.1}
+    tables = {"geometry": PLATE, "material": {"conductivity": 200}}
+    boundary = {"surface": AIR, "tip": {"adiabatic": True}}
+    conductance = 10 * 40 * math.tanh(2) + 1000 * 0.06
+    held = from_dict(tables | {"array": array, "boundary": boundary | {"base": {"temperature": "360 K"}}})
+    assert compare(held, "skfem", 1e-2)["1d exact"].value == pytest.approx(60 * conductance)
+    found = compare(
+        from_dict(tables | {"array": array | {"power": 900}, "boundary": boundary}), "skfem", 1e-2
+    )
+    assert found.figure == "wall_temperature_rise"
+    assert found["1d exact"].value == pytest.approx(900 / conductance, rel=1e-4)
 
 
 def test_a_case_that_no_model_takes_is_bad_input():

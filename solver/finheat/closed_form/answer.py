@@ -15,7 +15,7 @@ KELVIN_ROUNDING = 8 * float(np.finfo(float).eps)  # of a difference between temp
 
 def exact_result(domain: Domain, error: float, warnings: list[str] | None = None, **figures: Any) -> Result:
     case = domain.case
-    if figures["min_temperature"] < 0:
+    if figures["min_temperature"] < -figures["temperature_error"]:
         coldest = figures["min_temperature"]
         raise InputError(
             f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K",

@@ -185,7 +185,7 @@ def _course(stack: Stack, history: dict[str, Floats], mean: float, biot: float |
     stored, generated = stack.capacitance * (mean - float(hottest[0])), stack.generated * end
     figures: dict[str, Any] = {
         "time": end,
-        "steps": 0,
+        "steps": None,
         "peak_temperature": float(hottest.max()),
         "stored_energy": stored,
         "boundary_energy": stored - generated,

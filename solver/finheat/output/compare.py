@@ -1,5 +1,6 @@
 """A comparison of models as text and as files."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,9 +78,12 @@ def _sections(comparison: Comparison, units: str) -> Sections:
             f"\nThey are shares of the temperature range: at t = {reference.case.time.end:.6g} s, and the "
             "worst of the hottest\nand the coldest point at 20 even times."
         )
+    display = Display.of(reference, units)
+    if comparison.datum is not None:
+        note += f"\nRises are over {display.text(comparison.datum, TEMPERATURE)}."
     note += "\nA model's own estimate says how well it was solved, not how well it fits."
     omitted = [f"{entry.name}: {entry.reason}" for entry in comparison.omitted]
-    parts: list[Part] = [_table(comparison, Display.of(reference, units)), note]
+    parts: list[Part] = [_table(comparison, display), note]
     return {
         "": parts,
         "Left out": [Bullets(omitted)] if omitted else [],
@@ -112,7 +116,7 @@ def _figure(comparison: Comparison, units: str) -> "Figure":
 
     curves, x_label = _curves(comparison)
     figure, axes = new_figure(1, 1 + bool(curves), squeeze=False)
-    _draw_errors(axes[0, -1], comparison)
+    draw_errors(axes[0, -1], [*map(vars, comparison.rows)], comparison.reference, bool(comparison.histories))
     if curves:
         display = Display.of(comparison.results[comparison.reference], units)
         across = display.unit(x_label[1], max(x[-1] for x, _ in curves.values()))
@@ -138,20 +142,19 @@ def _curves(comparison: Comparison) -> tuple[dict[str, tuple[Any, Any]], tuple[s
     return curves, ("Position", "m")
 
 
-def _draw_errors(axes: Any, comparison: Comparison) -> None:
+def draw_errors(axes: Any, rows: Sequence[Mapping[str, Any]], reference: str, timed: bool) -> None:
     from finheat.output.style import literal
 
-    timed = bool(comparison.histories)
-    errors = [(row.worst_error if timed else None) or row.error or 0.0 for row in comparison.rows]
+    errors = [(row["worst_error"] if timed else None) or row["error"] or 0.0 for row in rows]
     bars = axes.barh(range(len(errors)), [100 * error for error in errors], height=0.6)
     labels = [
-        "reference" if row.name == comparison.reference else percent(error)
-        for row, error in zip(comparison.rows, errors, strict=True)
+        "reference" if row["name"] == reference else percent(error)
+        for row, error in zip(rows, errors, strict=True)
     ]
     axes.bar_label(bars, labels, padding=3, fontsize="small")
-    axes.set_yticks(range(len(errors)), [literal(row.name) for row in comparison.rows])
+    axes.set_yticks(range(len(errors)), [literal(row["name"]) for row in rows])
     axes.invert_yaxis()
     axes.use_sticky_edges = False
     axes.margins(x=0.3)
     axes.axvline(0, color="0.3", linewidth=0.8)
-    axes.set_xlabel(f"{'Worst error' if timed else 'Error'} against {comparison.reference} (%)")
+    axes.set_xlabel(f"{'Worst error' if timed else 'Error'} against {reference} (%)")

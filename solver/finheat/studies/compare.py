@@ -24,6 +24,7 @@ from finheat.studies.compare_measure import FRAMES, SteadyMeasure, TransientMeas
 __all__ = ["Comparison", "ComparisonRow", "Omission", "compare"]
 
 _MODELS = ("lumped", "1d", "2d", "3d")
+_LINE_SHORTCUTS = ("network model", "1D fin")  # a shape's own names for its 1d model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +57,7 @@ class Comparison:
     """The rows, simplest first. `results` and a transient's `histories` go by the rows' names."""
 
     figure: str
+    datum: float | None  # K, from which the figure is counted if it is a rise
     reference: str
     reference_uncertainty: float
     rows: tuple[ComparisonRow, ...]
@@ -69,7 +71,7 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What `compare --json` prints."""
-        names = ("figure", "reference", "reference_uncertainty", "rows", "omitted", "warnings")
+        names = ("figure", "datum", "reference", "reference_uncertainty", "rows", "omitted", "warnings")
         about = {"version": FORMAT_VERSION, "per": self.results[self.reference].per}
         return plain(about | {name: getattr(self, name) for name in names})
 
@@ -91,12 +93,17 @@ def compare(
     measure = (TransientMeasure if case.time else SteadyMeasure)(reference)
     rows = [_row(name, result, measure) for name, result in runs.results.items()]
     extra = runs.one_term(measure) if isinstance(measure, TransientMeasure) else runs.fin_shortcuts(measure)
+    shown = _LINE_SHORTCUTS if "1d numerical" in runs.results else ()
+    listed = [row for row in _listed_shortcuts(reference) if row.name not in shown]
     simple = sum(row.model == "lumped" for row in rows)
     return Comparison(
         figure=measure.figure,
+        datum=measure.datum
+        if isinstance(measure, SteadyMeasure) and measure.figure.endswith("rise")
+        else None,
         reference=name,
         reference_uncertainty=reference.error_estimate,
-        rows=(*rows[:simple], *_listed_shortcuts(reference), *extra, *rows[simple:]),
+        rows=(*rows[:simple], *listed, *extra, *rows[simple:]),
         omitted=tuple(runs.omitted),
         warnings=runs.warnings(reference),
         results=runs.results,
@@ -197,6 +204,7 @@ def _merit(result: Result) -> tuple[int, float]:
 
 def _row(name: str, result: Result, measure: SteadyMeasure | TransientMeasure) -> ComparisonRow:
     figures: dict[str, Any] = measure.figures(result)
+    split = {} if result.case.array else result.details  # an array's is one fin's, but its row is the total
     return ComparisonRow(
         name=name,
         model=result.model,
@@ -207,8 +215,8 @@ def _row(name: str, result: Result, measure: SteadyMeasure | TransientMeasure) -
         unknowns=result.unknowns,
         tip_temperature=result.tip_temperature,
         max_temperature=result.max_temperature,
-        convected_heat_rate=result.details.get("convected_heat_rate"),
-        radiated_heat_rate=result.details.get("radiated_heat_rate"),
+        convected_heat_rate=split.get("convected_heat_rate"),
+        radiated_heat_rate=split.get("radiated_heat_rate"),
         **figures,
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Case, Fin
+from finheat.case.network import Network
 from finheat.errors import InputError
 from finheat.geometry.shapes import domain_of
 from finheat.result import Result
@@ -22,7 +23,9 @@ class SteadyMeasure:
         self.datum = min(_imposed(case), default=reference.min_temperature)
         base = case.boundary.get("base") if isinstance(case.geometry, Fin) else None
         if reference.headline == "heat_rate":
-            self.figure = "heat_rate"
+            self.figure = "total_heat_rate" if case.array else "heat_rate"
+        elif case.array and case.array.power is not None:
+            self.figure = "wall_temperature_rise"
         elif base and (base.power or base.heat_flux):
             self.figure = "root_temperature_rise"
         else:
@@ -31,8 +34,10 @@ class SteadyMeasure:
         self._extreme, self._reference = _EXTREMES[drawn], reference
 
     def value(self, result: Result) -> float:
-        if self.figure == "root_temperature_rise":
-            return float(result.root_temperature - self.datum)
+        if self.figure == "total_heat_rate":
+            return float(result.total_heat_rate)
+        if self.figure in ("root_temperature_rise", "wall_temperature_rise"):
+            return float(result.details[self.figure.removesuffix("_rise")] - self.datum)
         if self.figure == "temperature_rise":
             return float(getattr(result, self._extreme) - self.datum)
         if result.heat_rate is not None:
@@ -79,12 +84,14 @@ class TransientMeasure:
 
 
 def _imposed(case: Case) -> list[float]:
-    """The constant temperatures that the boundaries impose, including those that the shape supplies."""
+    """The constant temperatures that the boundaries, the shape itself and the cooling air impose."""
+    if isinstance(case.geometry, Network):
+        return [node.temperature for node in case.geometry.node.values() if node.temperature is not None]
     try:
         boundaries = domain_of(case, case.solve.model).case.boundary
-    except InputError:  # a network, which has no domain
+    except InputError:  # a sink's network model, which has no domain
         boundaries = case.boundary
-    found = []
+    found: list[object] = [case.cooling.ambient] if case.cooling else []
     for given in boundaries.values():
         far = given.ambient if given.h or given.surroundings is None else given.surroundings
         found.append(far if given.temperature is None else given.temperature)
