@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from finheat.case import load, loads
+from finheat import case, mass
 from finheat.cli import main
 from finheat.shipped import shipped
 
@@ -23,7 +23,8 @@ def test_a_printed_example_stands_alone_and_solves(name, tmp_path, capsys):
     assert main(["example", name]) == 0
     text = capsys.readouterr().out
     assert text.startswith("# ")
-    assert loads(text, tmp_path) == load(shipped("examples") / f"{name}.toml")
+    reader = mass if 'physics = "mass"' in text else case
+    assert reader.loads(text, tmp_path) == reader.load(shipped("examples") / f"{name}.toml")
     (tmp_path / "case.toml").write_text(text, encoding="utf-8")
     assert main(["solve", str(tmp_path / "case.toml"), "--tolerance", "0.05"]) == 0
     assert "(tolerance 0.05: met)" in capsys.readouterr().out

@@ -2,14 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from finheat.cli import common
 from finheat.errors import InputError
-from finheat.output.terminal import printable
+from finheat.output.terminal import printable, say
 
 if TYPE_CHECKING:
     from finheat.case import Case
+    from finheat.mass import MassCase
     from finheat.recording import Recorder
     from finheat.result import Result
 
@@ -30,10 +31,15 @@ def add_display(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from finheat.case import Case
+
     if arguments.revolve and arguments.out is None:
         raise InputError("changes only the files of --out, which is not given", "--revolve")
-    case = common.read_case(arguments)
-    if folder := common.output_folder(arguments):
+    case = common.read_any_case(arguments)
+    folder = common.output_folder(arguments)
+    if not isinstance(case, Case):
+        _solve_mass(folder, case, arguments)
+    elif folder:
         _solve_into(folder, case, arguments)
     else:
         _print(solved(case, arguments), arguments)
@@ -43,8 +49,26 @@ def run(arguments: Namespace) -> int:
 def solved(case: "Case", arguments: Namespace, recorder: "Recorder | None" = None) -> "Result":
     from finheat.api import solve
 
-    options = {name: getattr(arguments, name) for name in ("model", "engine", "tolerance", "exact")}
-    return solve(case, recorder=recorder, **options)
+    return solve(case, recorder=recorder, **_options(arguments))
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("model", "engine", "tolerance", "exact")}
+
+
+def _solve_mass(folder: Path | None, case: "MassCase", arguments: Namespace) -> None:
+    from finheat.mass import output, solve
+
+    result = solve(case, **_options(arguments))
+    try:
+        if folder:
+            output.write_result(result, folder)
+    finally:
+        if arguments.json:
+            common.print_json(result.to_dict())
+        else:
+            say(output.result_text(result))
+        common.print_warnings(result.warnings)
 
 
 def _solve_into(folder: Path, case: "Case", arguments: Namespace) -> None:
