@@ -1,6 +1,7 @@
 """Dispatch to a command, and turn its failures into a message and an exit status."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -27,6 +28,8 @@ COMMANDS = {
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 if a solve or a verification failed, and 2 for bad input."""
+    if words is None:  # the process is ours, and collections during its imports would take a tenth of a short run
+        gc.set_threshold(100_000)
     words = list(sys.argv[1:] if words is None else words)
     if rank_and_size()[1] > 1:
         from finheat.cli.ranks import run_together
