@@ -41,11 +41,17 @@ def estimate_and_error(seed, engine=None):
     """Bi_t from 1e-4 to 100, 0.5 to 200 thicknesses long, 1 nm to 1 m thick, heated or cooled, any tip."""
     random, shape = np.random.default_rng(seed), SHAPES[seed % 4]
     size, conductivity = log_uniform(random, 1e-9, 1), log_uniform(random, 0.1, 400)
-    geometry, depth, series, sizes = random_geometry(random, shape, size, size * log_uniform(random, 0.5, 200))
+    geometry, depth, series, sizes = random_geometry(
+        random, shape, size, size * log_uniform(random, 0.5, 200)
+    )
     h = log_uniform(random, 1e-4, 100) * conductivity / depth
     excess = random.choice([-1, 1]) * random.uniform(1, 250)
     boundary = {"base": Boundary(temperature=300 + excess), "surface": Boundary(h=h, ambient=300.0)}
-    tip = {"tip": str(random.choice(["convective", "adiabatic", "infinite", "temperature"], p=[0.4, 0.3, 0.1, 0.2]))}
+    tip = {
+        "tip": str(
+            random.choice(["convective", "adiabatic", "infinite", "temperature"], p=[0.4, 0.3, 0.1, 0.2])
+        )
+    }
     if tip["tip"] == "temperature":
         tip["tip_excess"] = excess * random.uniform(-0.5, 0.5)
         boundary["tip"] = Boundary(temperature=300 + tip["tip_excess"])
@@ -69,7 +75,9 @@ def radiating_case(seed):
     number = log_uniform(random, 1e-3, 1e4)  # ε σ T³ L² P / k A
     conductivity = emissivity * STEFAN_BOLTZMANN * base**3 * length**2 / (depth * number)
     h = 0.0 if random.random() < 0.3 else log_uniform(random, 1e-3, 1e2) * conductivity * depth / length**2
-    surface = Boundary(h=h, ambient=base * random.uniform(0.1, 1.5), emissivity=emissivity, surroundings=surroundings)
+    surface = Boundary(
+        h=h, ambient=base * random.uniform(0.1, 1.5), emissivity=emissivity, surroundings=surroundings
+    )
     return Case(
         geometry=geometry,
         material=Material(conductivity=conductivity),
@@ -80,8 +88,12 @@ def radiating_case(seed):
 def check_estimates(arguments):
     solved = [estimate_and_error(seed, arguments.engine) for seed in range(arguments.count or 200)]
     ratios = np.array([result.error_estimate / error for result, error in solved])
-    print(f"{len(ratios)} fins on {solved[0][0].engine}; {sum(r.tolerance_met for r, _ in solved)} met the tolerance")
-    print(f"estimate / true error: least {ratios.min():.2f} (seed {ratios.argmin()}), median {np.median(ratios):.1f}")
+    print(
+        f"{len(ratios)} fins on {solved[0][0].engine}; {sum(r.tolerance_met for r, _ in solved)} met the tolerance"
+    )
+    print(
+        f"estimate / true error: least {ratios.min():.2f} (seed {ratios.argmin()}), median {np.median(ratios):.1f}"
+    )
     return ratios.min() >= 1 and np.median(ratios) <= 30
 
 
@@ -90,7 +102,9 @@ def check_radiating(arguments):
     results = [finheat.solve(case, model=arguments.model, engine=arguments.engine) for case in cases]
     balance = max(result.energy_balance for result in results)
     print(f"{len(results)} fins converged; {sum(r.tolerance_met for r in results)} met the tolerance")
-    print(f"worst energy balance {balance:.1e}; coldest point {min(r.min_temperature for r in results):.3g} K")
+    print(
+        f"worst energy balance {balance:.1e}; coldest point {min(r.min_temperature for r in results):.3g} K"
+    )
     return balance <= 1e-8
 
 

@@ -55,7 +55,7 @@ def sink_geometry(quarter):
     return OCCGeometry(shape)
 
 
-def chip_on_sink(order=3, tuned=True, size=8.0):
+def chip_on_sink(order=3, tuned=True, size=6.0):
     mesh = ng.Mesh(sink_geometry(tuned).GenerateMesh(**({"maxh": size} if tuned else {})))
     if tuned:
         mesh.RefineHP(2, 0.2)
@@ -102,13 +102,18 @@ def finfet_geometry():
     return OCCGeometry(shape)
 
 
-def soi_finfet(order=3, layers=1, size=1e3):
+def soi_finfet(order=3, layers=0, size=1e3):
     """Lengths in nm, so conductivities in nW/(nm K) keep their SI values, and powers are in nW."""
     mesh = ng.Mesh(finfet_geometry().GenerateMesh(maxh=size))
     if layers:
         mesh.RefineHP(layers, 0.2)
     inside, outside = "fin|hotspot", "substrate|oxide|gate|contact"
-    space = ng.FESpace([ng.Compress(ng.H1(mesh, order=order, definedon=part, dirichlet="held")) for part in (inside, outside)])
+    space = ng.FESpace(
+        [
+            ng.Compress(ng.H1(mesh, order=order, definedon=part, dirichlet="held"))
+            for part in (inside, outside)
+        ]
+    )
     (u, w), (v, z) = space.TnT()
     conductivity = mesh.MaterialCF({"substrate": 148, "oxide": 1.4, "gate": 20, "contact": 50})
     form = ng.CF((18, 0, 0, 0, 12, 0, 0, 0, 18), dims=(3, 3)) * ng.grad(u) * ng.grad(v) * ng.dx(inside)

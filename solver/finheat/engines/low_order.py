@@ -52,10 +52,20 @@ def _links(space: Space, jacobian: Jacobian, cells: Ints) -> tuple[list[tuple[In
         start = np.flatnonzero(basis.indices[:, axis] < basis.degree)
         shape = shares[start].prod(axis=1) / shares[start, axis] / spacing[basis.indices[start, axis]]
         conductance = (conduction[:, axis] * volume / lengths[:, axis] ** 2)[:, None] * shape
-        links.append(
-            (dofs[:, start].ravel(), dofs[:, start + (basis.degree + 1) ** axis].ravel(), conductance.ravel())
-        )
+        ends = dofs[:, start].ravel(), dofs[:, start + (basis.degree + 1) ** axis].ravel()
+        links.append(_merged(*ends, conductance.ravel(), space.size))
     if jacobian.reaction is None:
         return links, np.zeros(space.size)
     lumps = (abs(jacobian.reaction[cells]).mean(axis=1) * volume)[:, None] * shares.prod(axis=1)
     return links, np.bincount(dofs.ravel(), lumps.ravel(), space.size)
+
+
+def _merged(one: Ints, other: Ints, conductance: Floats, size: int) -> tuple[Ints, Ints, Floats]:
+    """Add up the links that neighbouring cells share, which on a grid halves the entries left to sort."""
+    following = np.empty(size, dtype=np.intp)
+    following[one] = other
+    if not np.array_equal(following[one], other):
+        return one, other, conductance
+    total = np.bincount(one, conductance, size)
+    starts = np.flatnonzero(total)
+    return starts, following[starts], total[starts]

@@ -1,5 +1,6 @@
 """The figures of one solution: heat rates, mean temperatures, extremes and probes."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,7 +47,8 @@ class Meter:
         self.areas = self._untwinned(self._areas, share=0.5)
         self.probes = {name: self._place(name, point) for name, point in system.domain.probes.items()}
 
-    def read(self, state: State, between_nodes: bool = True) -> Reading:
+    def read(self, state: State, polished: Collection[str] = ("peak", "trough")) -> Reading:
+        """The extremes named in `polished` are sought between the nodes too, which takes most of the time."""
         system, excess, bounds = self.system, state.excess, self.system.bounds
         dofs = system.space.dofs
         heat, means, gross = dict.fromkeys(self._areas, 0.0), dict.fromkeys(self._areas, 0.0), 0.0
@@ -67,8 +69,8 @@ class Meter:
         sums = np.bincount(
             system.space.mesh.region, (system.cells.weights * system.cells.values(excess)).sum(axis=1)
         )
-        peak = self.peak(excess) if between_nodes else self.bounded(excess.max())
-        trough = self.peak(excess, sign=-1) if between_nodes else self.bounded(excess.min())
+        peak = self.peak(excess) if "peak" in polished else self.bounded(excess.max())
+        trough = self.peak(excess, sign=-1) if "trough" in polished else self.bounded(excess.min())
         return Reading(
             heat=self._untwinned(heat, share=0.5),
             fin_heat=sum(heat[name] for name in system.domain.headline_boundaries),

@@ -25,10 +25,10 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
     meter, coarse_meter = Meter(system), Meter(coarse)
     # In 3D each further digit costs iterations; elsewhere it is free.
     precision = (
-        float(np.clip(1e-5 * tolerance, PRECISION, 1e-9)) if level.mesher.dimension == 3 else PRECISION
+        float(np.clip(1e-4 * tolerance, PRECISION, 1e-8)) if level.mesher.dimension == 3 else PRECISION
     )
-    rough = newton(coarse, coarse.evaluate, _first_guess(coarse), precision=1e3 * precision).state
-    rough_reading, lifted = coarse_meter.read(rough), system.space.lift(coarse.space, rough.excess)
+    rough = newton(coarse, coarse.evaluate, _first_guess(coarse), precision=1e2 * precision).state
+    rough_reading, lifted = coarse_meter.read(rough, ["peak"]), system.space.lift(coarse.space, rough.excess)
     del coarse, coarse_meter, rough  # free the first matrix before the second is built
     solved = newton(system, system.evaluate, system.impose(lifted, 0.0), precision=precision)
     state, reading, headline = solved.state, meter.read(solved.state), headline_of(system)
@@ -83,7 +83,7 @@ def _quadrature_error(
     """
     fine = level.system(level.degree, extra_points=3 if level.mesher.dimension == 3 else level.degree + 1)
     again = newton(fine, fine.evaluate, solved.state.excess, solved.solver, 1e-9).state
-    error = distance(headline, reading, Meter(fine).read(again)) * 3
+    error = distance(headline, reading, Meter(fine).read(again, ["peak"])) * 3
     missed = abs(fine.evaluate(solved.state.excess).residual - solved.state.residual)[fine.space.dofs].sum(
         axis=1
     )

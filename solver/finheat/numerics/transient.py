@@ -122,7 +122,10 @@ class _Run:
 
     def _observe(self, before: Moment, start: float, ladder: Ladder, stretch: Stretch) -> None:
         state, time, stop = self.moment.state, ladder.time, ladder.finished
-        reading, rough = self.meter.read(state), self.coarse_meter.read(self.rough.state, between_nodes=stop)
+        reading, rough = (
+            self.meter.read(state),
+            self.coarse_meter.read(self.rough.state, ["peak"] if stop else []),
+        )
         self.span, self.steps = max(self.span, reading.span), self.steps + 1
         gap = distance(
             "rise", replace(reading, span=1.0), rough if stop else replace(rough, peak=reading.peak)
