@@ -173,7 +173,7 @@ def _newton(fins: _Scaled, degree: int, start: Floats | None, precision: float) 
     basis = _basis(degree)
     along, stiffness, mass = _weights(fins, basis)
     c = _linear_fin(fins.ml, along) @ basis.fit if start is None else start
-    solved = _Solved(c.copy(), np.zeros_like(c), *np.full((2, len(c)), np.nan), stiffness)
+    solved = _Solved(c.copy(), np.zeros_like(c), np.full(len(c), np.nan), np.full(len(c), np.nan), stiffness)
     left = np.arange(len(c))
     for step in range(_MOST_STEPS):
         u = 1 + c @ basis.values
@@ -189,9 +189,8 @@ def _newton(fins: _Scaled, degree: int, start: Floats | None, precision: float) 
             if not len(rest):
                 break
             fins = fins.take(rest)
-            left, c, stiffness, mass, kelvin, unbalanced = (
-                array[rest] for array in (left, c, stiffness, mass, kelvin, unbalanced)
-            )
+            left, c, unbalanced = left[rest], c[rest], unbalanced[rest]
+            stiffness, mass, kelvin = stiffness[rest], mass[rest], kelvin[rest]
         jacobian = stiffness @ basis.slope_pairs + (mass * fins.film(kelvin, kelvin)) @ basis.value_pairs
         loads = np.zeros((*c.shape, 1 if start is None else 2))  # the first degree needs no Green's function
         loads[..., 0], loads[:, 0, 1:] = unbalanced, 1.0
@@ -235,4 +234,5 @@ def _basis(degree: int) -> _Basis:
     value_pairs, slope_pairs = (
         np.einsum("iq,jq->qij", table, table).reshape(len(nodes), -1) for table in (values, slopes)
     )
-    return _Basis((nodes + 1) / 2, weights, values, slopes, value_pairs, slope_pairs, np.linalg.pinv(values))
+    fit = np.asarray(np.linalg.pinv(values), dtype=float)
+    return _Basis((nodes + 1) / 2, weights, values, slopes, value_pairs, slope_pairs, fit)
