@@ -69,7 +69,7 @@ def cold():
     with tempfile.TemporaryDirectory() as cache:
         first, second = (solve("chip-on-sink", XDG_CACHE_HOME=cache)[1] for _ in range(2))
     print(
-        f"cold: chip-on-sink takes {first.seconds:.2f} s with compilation, then {second.seconds:.2f} s and {second.megabytes:.0f} MB"
+        f"cold: {first.seconds:.2f} s with compilation, then {second.seconds:.2f} s and {second.megabytes:.0f} MB"
     )
 
 
@@ -83,7 +83,7 @@ def sized(cells, launcher=()):
     if miss > result["error_estimate"]:
         raise RuntimeError(f"the error {miss:.1e} exceeds its estimate")
     print(
-        f"  {result['unknowns']:>9,} unknowns, {2 if launcher else 1} ranks: {done.seconds:5.1f} s, {done.megabytes:5.0f} MB",
+        f"  {result['unknowns']:>9,} unknowns: {done.seconds:5.1f} s, {done.megabytes:5.0f} MB",
         flush=True,
     )
     return done
@@ -91,9 +91,8 @@ def sized(cells, launcher=()):
 
 def scale():
     small, large = sized([36, 20, 24]), sized([86, 50, 51])
-    print(
-        f"scale: time grows {large.seconds / small.seconds:.1f} times, memory {large.megabytes / small.megabytes:.1f}; reach 14"
-    )
+    slower, larger = large.seconds / small.seconds, large.megabytes / small.megabytes
+    print(f"scale: time grows {slower:.1f} times, and memory {larger:.1f}; reach 14")
 
 
 def ranks():

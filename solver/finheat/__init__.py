@@ -1,6 +1,6 @@
 """Heat conduction in fins, heat sinks and FinFETs, with the error of each simple model.
 
-The names here and in `finheat.exact` are public, and keep working in later releases. All else is internal.
+The names here, in `finheat.exact` and in `finheat.mass` are public, and keep working in later releases.
 Each is imported on first use, so that the command line starts quickly.
 """
 
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from finheat._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from finheat import exact
+    from finheat import exact, mass
     from finheat.api import solve
     from finheat.case import (
         AnnularFin,
@@ -110,12 +110,12 @@ if not TYPE_CHECKING:  # they cannot evaluate it, and would take every name for 
 
 
 def __getattr__(name: str) -> Any:
-    if name == "exact":
-        return import_module("finheat.exact")
+    if name in ("exact", "mass"):
+        return import_module(f"finheat.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'finheat' has no attribute {name!r}")
     return getattr(import_module(f"finheat.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return [*_HOMES, "__version__", "exact"]
+    return [*_HOMES, "__version__", "exact", "mass"]

@@ -135,8 +135,8 @@ def with_figures(result: Result, warnings: list[str] | None = None, **figures: A
     own = {
         entry.name: figures.pop(entry.name) for entry in dataclasses.fields(result) if entry.name in figures
     }
-    merged = {"details": {**result.details, **figures}, "warnings": (*result.warnings, *(warnings or ()))}
-    return dataclasses.replace(result, **own, **merged)
+    warned = (*result.warnings, *(warnings or ()))
+    return dataclasses.replace(result, **own, details={**result.details, **figures}, warnings=warned)
 
 
 def plain(value: Any) -> Any:

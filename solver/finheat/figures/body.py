@@ -119,21 +119,22 @@ def _resistance(solution: Solution) -> float | None:
 
 
 def _radiation_split(solution: Solution) -> dict[str, float]:
-    """What the radiating boundaries lose each way, positive outward, and what they absorb."""
-    walls = solution.system.walls
-    if not any(wall.surface and wall.surface.emissivity for wall in walls):
+    """What the radiating boundaries, and others in the same fluid, lose each way and absorb."""
+    laws = [
+        (wall, wall.surface, loss)
+        for wall, loss in zip(solution.system.walls, solution.state.losses, strict=True)
+        if wall.surface and loss
+    ]
+    fluids = [surface.ambient and surface.ambient.value for _, surface, _ in laws if surface.emissivity]
+    if not fluids:
         return {}
-    conditions = solution.system.domain.case.boundary
-    open_walls = [
+    outward = [
         (wall, loss)
-        for wall, loss in zip(walls, solution.state.losses, strict=True)
-        if loss
-        and wall.surface
-        and wall.surface.sinks
-        and getattr(conditions.get(wall.name), "temperature", None) is None
+        for wall, surface, loss in laws
+        if surface.emissivity or wall.name == "tip" or (surface.ambient and surface.ambient.value in fluids)
     ]
     return {
-        f"{way}_heat_rate": sum(wall.patch.integral(getattr(loss, way)) for wall, loss in open_walls)
+        f"{way}_heat_rate": sum(wall.patch.integral(getattr(loss, way)) for wall, loss in outward)
         for way in ("convected", "radiated", "absorbed")
     }
 

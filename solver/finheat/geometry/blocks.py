@@ -44,7 +44,7 @@ def domain(case: Case, model: str, face_name: FaceName | None = None) -> Domain:
     grid = Grid(stations, stations, region, region_names, face, face_names, singularities=())
     grid = replace(grid, singularities=_singularities(case, grid))
     concave = _radiates_on_itself(case, grid)
-    used, mirrors, twins = variables_of(case), [], {}
+    used, mirrors, twins = variables_of(case), [], dict[str, str]()
     for axis, names in enumerate(("x", "yz") if blocks.axisymmetric else "xyz"[: len(stations)]):
         if used.isdisjoint(names) and not (blocks.axisymmetric and axis == 0):
             pairs = _opposite_faces(case, grid, axis)

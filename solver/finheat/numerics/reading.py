@@ -56,7 +56,9 @@ class Meter:
             means[wall.name] += wall.patch.integral(wall.patch.values(excess)) / self._areas[wall.name]
             if loss is not None:
                 heat[wall.name] -= wall.patch.integral(loss.total)
-                gross += wall.patch.integral(abs(loss.convected) + abs(loss.radiated) + abs(loss.absorbed))
+                gross += wall.patch.integral(
+                    np.abs(loss.convected) + np.abs(loss.radiated) + np.abs(loss.absorbed)
+                )
         for name, reactions in self._reactions(state).items():
             heat[name], gross = float(reactions.sum()), gross + float(abs(reactions).sum())
         generation = 0.0 if state.generation is None else state.generation
@@ -85,7 +87,7 @@ class Meter:
             trough=trough,
             generated=generated,
             supplied=generated + absorbed,
-            throughput=(gross + system.cells.integral(abs(generation))) / 2,
+            throughput=(gross + system.cells.integral(np.abs(generation))) / 2,
             span=max(peak, bounds.hottest - bounds.datum) - min(trough, bounds.coldest - bounds.datum),
         )
 
@@ -106,7 +108,7 @@ class Meter:
 
     def _untwinned(self, figures: dict[str, float], share: float = 1.0) -> dict[str, float]:
         """Figures by boundary, with a `share` of each to either name where one stands for its mirror image."""
-        twins, named = self.system.domain.twins, {}
+        twins, named = self.system.domain.twins, dict[str, float]()
         for name, value in figures.items():
             named |= dict.fromkeys((twins[name], name), share * value) if name in twins else {name: value}
         return named

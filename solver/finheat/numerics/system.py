@@ -70,7 +70,7 @@ class System:
             self.fixed[held.dofs] = True
         self.members = [np.flatnonzero(mesh.region == index) for index in range(len(self.solids))]
         self._uses_temperature = any(term.uses("T") for solid in self.solids for term in solid.terms)
-        self._where = domain.variables(space.cells.points)
+        self._where: Variables = domain.variables(space.cells.points)
         self._contact = self._contacts()
         self._fixed_conduction: Floats | None = None
         self.bounds = Bounds(self._datum())

@@ -92,7 +92,7 @@ class Surface:
         for _ in range(200):
             gain = 1 + self.resistance * np.maximum(loss.slope, 0)
             step = (self.resistance * loss.total - drop) / gain
-            if np.all(abs(step) <= 1e-14 * (abs(drop) + abs(excess)) + 1e-16 * bounds.datum):
+            if np.all(abs(step) <= 1e-14 * (np.abs(drop) + np.abs(excess)) + 1e-16 * bounds.datum):
                 return loss._replace(slope=loss.slope / gain, drop=drop)
             low, high = np.where(step > 0, drop, low), np.where(step < 0, drop, high)
             with np.errstate(invalid="ignore"):
@@ -138,7 +138,7 @@ class Surface:
             slope = h * (1 - self.ambient.slope(where)) + self.h.slope(where) * difference
         if self.emissivity and self.surroundings and not self.linear:
             # |T| keeps the law rising should an iterate stray below 0 K.
-            kelvin, surroundings = abs(excess + bounds.datum), self.surroundings(where)
+            kelvin, surroundings = np.abs(excess + bounds.datum), self.surroundings(where)
             black = radiation_coefficient(1.0, kelvin, surroundings) * (
                 excess - (surroundings - bounds.datum)
             )
