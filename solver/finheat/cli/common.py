@@ -2,12 +2,14 @@
 
 import json
 import sys
-from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from finheat.errors import InputError
+from finheat.output.terminal import say
 from finheat.parallel import is_first
 
 if TYPE_CHECKING:
@@ -33,8 +35,20 @@ def add_solver(parser: ArgumentParser, model: bool = True) -> None:
     parser.add_argument("--tolerance", type=float, help="of the headline figure, relative")
 
 
+def add_units(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--units", type=str.upper, choices=("C", "K", "US"), default="C", help="of text and pictures"
+    )
+
+
+def _folder(text: str) -> Path:
+    if not text.strip():  # as from an unset shell variable
+        raise ArgumentTypeError("is empty; give . for the current folder")
+    return Path(text)
+
+
 def add_output(parser: ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write files here")
+    parser.add_argument("--out", type=_folder, metavar="DIR", help="write files here")
     parser.add_argument("--json", action="store_true", help="print one JSON object, in SI with kelvin")
 
 
@@ -51,6 +65,8 @@ def read_any_case(arguments: Namespace) -> "Case | MassCase":
     """A case of conduction or, if its reader balks at the key `physics`, of mass transfer."""
     from finheat.case import load, parse_assignment
 
+    if getattr(arguments, "units", "C") == "US" and getattr(arguments, "json", False) and not arguments.out:
+        print_warnings(["--units has no effect on --json, which is in SI with kelvin."])
     overrides = dict(map(parse_assignment, arguments.set))
     try:
         return load(arguments.case, overrides)
@@ -74,6 +90,19 @@ def output_folder(arguments: Namespace) -> Path | None:
 
     check_writable(arguments.out)
     return Path(arguments.out)
+
+
+@contextmanager
+def printed_after(answer: Any, arguments: Namespace, text: Callable[[], str]) -> Iterator[None]:
+    """Print an answer once its files are written: a closed pipe must not cost them, nor a full disk the figures."""
+    try:
+        yield
+    finally:
+        if arguments.json:
+            print_json(answer.to_dict())
+        else:
+            say(text())
+        print_warnings(answer.warnings)
 
 
 def print_json(data: Any) -> None:

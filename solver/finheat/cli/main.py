@@ -28,7 +28,9 @@ COMMANDS = {
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 if a solve or a verification failed, and 2 for bad input."""
-    if words is None:  # the process is ours, and collections during its imports would take a tenth of a short run
+    if (
+        words is None
+    ):  # the process is ours, and collections during its imports would take a tenth of a short run
         gc.set_threshold(100_000)
     words = list(sys.argv[1:] if words is None else words)
     if rank_and_size()[1] > 1:
@@ -42,6 +44,8 @@ def main(words: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> tuple[int, str]:
     """The exit status, and the message for a failure."""
+    if words and not words[0].startswith("-") and (near := _misspelt(words[0])):
+        return 2, f"finheat: error: there is no command {words[0]!r}; did you mean {near[0]!r}?\n"
     arguments = _parser(words).parse_args(words)
     try:
         status = arguments.run(arguments)
@@ -53,11 +57,21 @@ def _run(words: list[str]) -> tuple[int, str]:
         return 0, ""
     except (SolveError, OSError) as error:
         return 1, f"finheat: error: {error}\n"
+    except ArithmeticError as error:
+        return 1, f"finheat: error: the arithmetic failed ({error}); check the magnitudes and units\n"
     except MemoryError:
         return 1, "finheat: error: out of memory; loosen the tolerance, or lower FINHEAT_MAX_UNKNOWNS\n"
     except KeyboardInterrupt:
         return 130, "finheat: interrupted\n"
     return status, ""
+
+
+def _misspelt(word: str) -> list[str]:
+    if word in COMMANDS:
+        return []
+    from difflib import get_close_matches
+
+    return get_close_matches(word, COMMANDS, n=1)
 
 
 def _parser(words: list[str]) -> argparse.ArgumentParser:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from finheat.cli import common
 from finheat.errors import InputError
-from finheat.output.terminal import printable, say
+from finheat.output.terminal import printable
 
 if TYPE_CHECKING:
     from finheat.case import Case
@@ -24,9 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def add_display(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--units", type=str.upper, choices=("C", "K", "US"), default="C", help="of text and pictures"
-    )
+    common.add_units(parser)
     parser.add_argument("--revolve", action="store_true", help="turn an axisymmetric section into its solid")
 
 
@@ -39,7 +37,9 @@ def run(arguments: Namespace) -> int:
     folder = common.output_folder(arguments)
     if not isinstance(case, Case):
         _solve_mass(folder, case, arguments)
-    elif folder:
+        return 0
+    common.print_warnings(case.warnings())  # now, for a size in the wrong unit may keep the solve from ending
+    if folder:
         _solve_into(folder, case, arguments)
     else:
         _print(solved(case, arguments), arguments)
@@ -60,15 +60,9 @@ def _solve_mass(folder: Path | None, case: "MassCase", arguments: Namespace) -> 
     from finheat.mass import output, solve
 
     result = solve(case, **_options(arguments))
-    try:
+    with common.printed_after(result, arguments, lambda: output.result_text(result)):
         if folder:
             output.write_result(result, folder)
-    finally:
-        if arguments.json:
-            common.print_json(result.to_dict())
-        else:
-            say(output.result_text(result))
-        common.print_warnings(result.warnings)
 
 
 def _solve_into(folder: Path, case: "Case", arguments: Namespace) -> None:
@@ -104,4 +98,5 @@ def _print(result: "Result", arguments: Namespace) -> None:
         from finheat.output.summary import summary_text
 
         print(summary_text(result, arguments.units, printable))
-    common.print_warnings(result.warnings)
+    said = result.case.warnings()
+    common.print_warnings(warning for warning in result.warnings if warning not in said)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from finheat.output.display import Display
-from finheat.output.files import write_csv, write_json
+from finheat.output.files import together, write_csv, write_json
 from finheat.output.parts import Bullets, Part, Picture, Sections, Table
 from finheat.output.quantities import TEMPERATURE, quantity_of
 from finheat.output.tables import format_table
@@ -52,9 +52,10 @@ def write_comparison(comparison: Comparison, folder: Path, units: str = "C") -> 
     from finheat.output.report import write_report
     from finheat.output.style import save_figure
 
-    write_json(folder / "compare.json", comparison.to_dict())
     header = [entry.name for entry in fields(ComparisonRow)]
-    write_csv(folder / "compare.csv", header, map(astuple, comparison.rows))
+    with together(folder, stale=("compare.png", "report.html")) as stage:
+        write_json(stage / "compare.json", comparison.to_dict())
+        write_csv(stage / "compare.csv", header, map(astuple, comparison.rows))
     save_figure(_figure(comparison, units), folder / "compare.png")
     more: Sections = {
         "Plot": [Picture(folder / "compare.png")],
