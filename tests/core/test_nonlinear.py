@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import finheat
-from builders import ADIABATIC, PLATE, cooled, fin, held, kelvin, law, layered
+from builders import ADIABATIC, PLATE, blocks, box, cooled, fin, held, kelvin, law, layered
 from finheat import exact
 from finheat.case import Material
 from finheat.errors import InputError, SolveError
@@ -166,3 +166,26 @@ def test_thermal_runaway_is_no_answer():
     )
     with pytest.raises(SolveError, match="no steady state"):
         finheat.solve(case)
+
+
+@pytest.mark.parametrize(
+    ("source", "power"),
+    [("1e6 * (x > 0.036) * (x < 0.038)", 2e3), ("1e6 * exp(-((x - 0.037) / 1e-4)**2)", 100 * np.pi**0.5)],
+)
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_a_narrow_source_is_not_missed(source, power, dimension):
+    material = {"conductivity": 1, "heat_generation": law(source)}
+    if dimension == 1:
+        case = layered("slab", {"wall": 0.1}, material=material, boundary={"inner": held(300.0)})
+    else:
+        case = blocks([box("wall", [0, 0.1], [0, 1])], material=material, boundary={"wall.xmin": held(300.0)})
+    result = finheat.solve(case)
+    assert result.max_temperature - 300 == pytest.approx(power * 0.037, rel=result.tolerance)
+
+
+def test_a_coefficient_that_is_infinite_at_the_root():
+    result = finheat.solve(
+        fin(conductivity=1e9, surface=cooled(law("10 / sqrt(x)")), tip=ADIABATIC), tolerance=1e-4
+    )
+    assert abs(result.heat_rate / (100 * 2 * 20 * 0.2) - 1) <= result.error_estimate <= 1e-4
+    assert result.effectiveness is None

@@ -201,3 +201,54 @@ def test_a_history_stays_bounded_and_keeps_its_stops():
     times = kept.columns()["time"]
     assert len(times) <= 4000
     assert set(range(0, 50_001, 10_000)) <= set(times)
+
+
+@pytest.mark.parametrize(
+    ("specific_heat", "extra"),
+    [
+        (
+            {
+                "table": {
+                    "T": ["200 K", "329.8 K", "330 K", "330.2 K", "900 K"],
+                    "value": [500, 500, 250500, 500, 500],
+                }
+            },
+            5e4,
+        ),
+        (law("500 + 1e5 * exp(-((T - 330) / 0.3)**2)"), 3e4 * np.sqrt(np.pi)),
+        (law("500 + 1000 * (T > 330) * (T < 340)"), 1e4),
+    ],
+)
+def test_latent_heat_is_not_stepped_over(specific_heat, extra):
+    result = finheat.solve(body({"power": 1}, 1000.0, {**STEEL, "specific_heat": specific_heat}))
+    assert result.max_temperature == pytest.approx(300 + (1000 / 8e-3 - extra) / 500, abs=1e-5)
+
+
+@pytest.mark.parametrize("width", [1.0, 0.01])
+def test_a_smooth_burst_is_not_stepped_over(width):
+    result = finheat.solve(body({"power": law(f"10 * exp(-((t - 37.3) / {width})**2)")}, 100.0))
+    assert result.max_temperature - 300 == pytest.approx(10 * width * np.sqrt(np.pi) / 4, rel=1e-6)
+
+
+def test_a_jump_in_the_initial_field_keeps_its_heat():
+    case = layered(
+        "slab", {"wall": 0.1}, material=STEEL, time={"initial": law("300 + 100 * (x < 0.037)"), "end": 10.0}
+    )
+    assert finheat.solve(case, tolerance=1e-4).regions["wall"].mean_temperature == pytest.approx(
+        337, abs=1e-8
+    )
+
+
+def test_a_radiating_lump_over_ten_million_time_constants():
+    result = finheat.solve(body({"emissivity": 1, "surroundings": "0 K"}, 1e7, initial="2000 K"))
+    expected = (2000**-3 + 3 * 5.670374419e-8 * 1e-3 * 1e7 / 4) ** (-1 / 3)
+    assert result.max_temperature == pytest.approx(expected, abs=result.temperature_error)
+    assert result.tolerance_met
+
+
+def test_a_fin_whose_heat_rate_dies_away():
+    case = fin(material=STEEL, base=held(300.0), tables={"time": {"initial": "400 K", "end": 2000.0}})
+    result = finheat.solve(case)
+    assert abs(result.heat_rate) <= result.heat_rate_error + 1e-9
+    assert result.tolerance_met
+    assert result.steps < 600

@@ -1,5 +1,6 @@
 """The figures of a single fin."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,31 +16,57 @@ from finheat.geometry.profiles import Outline
 from finheat.numerics.boundaries import Wall
 from finheat.numerics.checks import PORES, is_fixed
 from finheat.numerics.level import Solution
+from finheat.physics.laws import LawError
 from finheat.physics.surface import Surface
 from finheat.result import BoundaryResult, RegionResult, Result, with_figures
 
 
 def figures(result: Result, solution: Solution) -> Result:
     fin = _Fin(solution)
-    profile, heat = fin.profile(), solution.reading.heat["base"]
-    bare, ideal = fin.bare_flux * fin.root_area, fin.isothermal_heat()
-    effectiveness = heat / bare if bare else None
+    profile, heat, ideal = fin.profile(), solution.reading.heat["base"], fin.isothermal_heat()
     result = with_figures(
         result,
-        effectiveness_warnings(effectiveness) if fin.driven else [],
         efficiency=heat / ideal if ideal else None,
-        effectiveness=effectiveness,
-        thermal_resistance=fin.resistance(),
-        tip_temperature=fin.tip_temperature(profile),
+        tip_temperature=float(profile["temperature"][-1]),
         profile=profile,
         root_temperature=fin.bounds.datum + fin.root,
-        **fin.parameters(),
-        **second_law(solution, fin.surface, fin.where, bare),
     )
+    # A law may be unbounded at the very root, as a laminar h ~ 1/√x is: these then have no meaning.
+    with suppress(LawError):
+        bare = fin.bare_heat()
+        effectiveness = heat / bare if bare else None
+        result = with_figures(
+            result,
+            effectiveness_warnings(effectiveness) if fin.driven else [],
+            effectiveness=effectiveness,
+            thermal_resistance=fin.resistance(),
+            **fin.parameters(),
+            **second_law(solution, fin.surface, fin.where, bare),
+        )
     if fin.outline.sharp:
-        tip = BoundaryResult(0.0, result.tip_temperature, 0.0)
-        return replace(result, boundaries={**result.boundaries, "tip": tip})
+        return _with_sharp_tip(result, fin)
     return _cropped(result, fin.outline.tip) if is_endless(result.case) else result
+
+
+def _with_sharp_tip(result: Result, fin: "_Fin") -> Result:
+    cusp = fin.cusp_temperature()
+    if cusp is not None and result.profile:
+        on_tip = [
+            name
+            for name, point in fin.system.domain.probes.items()
+            if point[0] >= fin.outline.tip * (1 - 1e-12)
+        ]
+        result = replace(
+            result,
+            tip_temperature=cusp,
+            min_temperature=min(result.min_temperature, cusp),
+            max_temperature=max(result.max_temperature, cusp),
+            probes={**result.probes, **dict.fromkeys(on_tip, cusp)},
+            profile={**result.profile, "temperature": np.append(result.profile["temperature"][:-1], cusp)},
+        )
+    return replace(
+        result, boundaries={**result.boundaries, "tip": BoundaryResult(0.0, result.tip_temperature, 0.0)}
+    )
 
 
 def effectiveness_warnings(effectiveness: float | None) -> list[str]:
@@ -81,8 +108,13 @@ class _Fin:
             and not self.case.boundary["base"].adiabatic
         )
         self.where = self._surface_point(self.outline.root)
-        self.bare_flux = (
-            float(self.surface.loss(self.root, self.where, self.bounds).total) if self.surface else 0.0
+
+    def bare_heat(self) -> float:
+        """What the root's area would lose without the fin."""
+        return (
+            self.root_area * float(self.surface.loss(self.root, self.where, self.bounds).total)
+            if self.surface
+            else 0.0
         )
 
     def isothermal_heat(self) -> float | None:
@@ -155,19 +187,20 @@ class _Fin:
         temperature = np.clip(
             self.bounds.datum + np.append(means[0, 0], means[:, 1:]), self.bounds.low, self.bounds.high
         )
-        return {"x": np.append(x[0, 0], x[:, 1:]), "temperature": temperature}
+        return {"x": np.append(self.outline.root, x[:, 1:]), "temperature": temperature}
 
-    def tip_temperature(self, profile: dict[str, Floats]) -> float:
+    def cusp_temperature(self) -> float | None:
+        """A concave parabola's tip conducts nothing, so it is at equilibrium; T ~ s^r gets there on no mesh."""
         if (
-            self.outline.sharp
-            and self.outline.profile == "concave-parabolic"
-            and self.system.domain.model != "lumped"
+            self.outline.profile != "concave-parabolic"
+            or self.system.domain.model == "lumped"
+            or self.case.time
         ):
-            # The cusp conducts nothing, so it sits at equilibrium; but T ~ s^r gets there on no mesh.
+            return None
+        with suppress(LawError):
             sink = self._sink(self._surface_point(self.outline.tip))
-            if sink is not None:
-                profile["temperature"][-1] = self.bounds.datum + sink
-        return float(profile["temperature"][-1])
+            return None if sink is None else self.bounds.datum + sink
+        return None
 
     def _endless_share(self, m: float, straight_share: float) -> float | None:
         """The share of an endless fin's heat, which has a closed form only if the fin is linear and uniform."""

@@ -10,10 +10,11 @@ from finheat.arrays import Floats, Ints
 from finheat.case import Blocks, Case, suggest
 from finheat.errors import InputError
 from finheat.geometry.domain import Domain, cartesian
-from finheat.geometry.grid import VOID, Grid, graded
+from finheat.geometry.grid import VOID, Grid, graded, through
 from finheat.geometry.singularities import station_exponents
 from finheat.geometry.symmetry import halve
 from finheat.limits import enforce
+from finheat.physics.features import knots_in_space
 from finheat.physics.laws import variables_of
 from finheat.physics.typical import SETTLING, Typical
 
@@ -45,7 +46,8 @@ def domain(case: Case, model: str, face_name: FaceName | None = None) -> Domain:
     grid = replace(grid, singularities=_singularities(case, grid))
     concave = _radiates_on_itself(case, grid)
     used, mirrors, twins = variables_of(case), [], dict[str, str]()
-    for axis, names in enumerate(("x", "yz") if blocks.axisymmetric else "xyz"[: len(stations)]):
+    axes = ("xr", "yz") if blocks.axisymmetric else tuple("xyz"[: len(stations)])
+    for axis, names in enumerate(axes):
         if used.isdisjoint(names) and not (blocks.axisymmetric and axis == 0):
             pairs = _opposite_faces(case, grid, axis)
             if half := halve(grid, axis, pairs):
@@ -54,7 +56,7 @@ def domain(case: Case, model: str, face_name: FaceName | None = None) -> Domain:
     return Domain(
         case,
         model,
-        grid if model == "lumped" else _first_mesh(case, grid),
+        _through_knots(case, grid if model == "lumped" else _first_mesh(case, grid), axes),
         mirrors=tuple(mirrors),
         twins=twins,
         dormant=frozenset(twins.values()),
@@ -116,9 +118,7 @@ def _name_faces(
                 known |= dict.fromkeys(choices)
     for index, name in enumerate(case.boundary):
         if name not in known:
-            message = (
-                f"no exposed face has this name. {suggest(name, known)} The faces are: {', '.join(known)}"
-            )
+            message = f"no exposed face has this name; {suggest(name, known)}"
             raise InputError(message, f"boundary.{name}")
         if index not in face:
             raise InputError(
@@ -201,4 +201,21 @@ def _first_mesh(case: Case, grid: Grid) -> Grid:
             if len(pieces[-1]) == 2 and np.isfinite(exponents[index]):
                 pieces.append(np.array([0.55 * low + 0.45 * high]))
         lines.append(np.unique(np.concatenate(pieces)))
+    return replace(grid, lines=tuple(lines))
+
+
+def _through_knots(case: Case, grid: Grid, axes: tuple[str, ...]) -> Grid:
+    """Add lines where a law jumps or peaks. In 3D, only a few: each is a whole plane of cells."""
+    spans = {names: (line[0], line[-1]) for names, line in zip(axes, grid.lines, strict=True)}
+    lines = []
+    for names, line, stations in zip(axes, grid.lines, grid.stations, strict=True):
+        knots = knots_in_space(case, spans, names)
+        knots = knots[:: len(knots) // (16 if len(axes) == 3 else 200) + 1]
+        lines.append(
+            np.unique(
+                np.concatenate(
+                    [through(line[(line >= low) & (line <= high)], knots) for low, high in pairwise(stations)]
+                )
+            )
+        )
     return replace(grid, lines=tuple(lines))

@@ -95,11 +95,11 @@ class Element:
 
     @cached_property
     def _nodal(self) -> Floats:
-        return np.asarray(np.linalg.inv(self._modes(self.nodes, None)), dtype=float)
+        return np.linalg.inv(self._modes(self.nodes, None))
 
     @cached_property
     def _derivative(self) -> Floats:
-        return 2 * legendre.legder(np.eye(self.degree + 1))
+        return 2 * legendre.legder(np.eye(self.degree + 1)).astype(float)
 
     def _modes(self, points: Floats, derivative: int | None) -> Floats:
         """Products of Legendre polynomials, differentiated along one axis or none."""

@@ -11,7 +11,8 @@ from finheat.errors import InputError
 from finheat.geometry.domain import Domain, circumference
 from finheat.geometry.grid import Grid, graded, single_box, thirds, through
 from finheat.geometry.profiles import Outline
-from finheat.physics.laws import knots_of, variables_of
+from finheat.physics.features import knots_in_space
+from finheat.physics.laws import variables_of
 from finheat.physics.typical import FIRST_STEP, SETTLING, Typical
 
 REGION = "fin"
@@ -191,7 +192,8 @@ class _Fin:
             last = self.finest if driven else np.inf if self.dimension == 1 else outline.root_size
             singularity = 1.0
         lines = graded(outline.root, outline.tip, self.finest, last)
-        knots = knots_of(self.case, *("xr" if isinstance(outline.fin, AnnularFin) else "x"))
+        names = "xr" if isinstance(outline.fin, AnnularFin) else "x"
+        knots = knots_in_space(self.case, {names: (outline.root, outline.tip)}, names)
         lines = through(thirds(lines) if self.case.time and self.dimension == 1 else lines, knots)
         if self.endless:
             surface = self.case.boundary.get("surface")

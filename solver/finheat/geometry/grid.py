@@ -212,8 +212,8 @@ def single_box(
 
 def through(line: Floats, points: Floats) -> Floats:
     """Add those `points` that lie inside a line, dropping any of its own that would leave a sliver."""
-    margin = _THINNEST * abs(line[[0, -1]])
-    points = points[(points > line[0] + margin[0]) & (points < line[-1] - margin[1])]
+    margin = 1e-9 * (line[-1] - line[0])
+    points = points[(points > line[0] + margin) & (points < line[-1] - margin)]
     if not len(points):
         return line
     gaps = np.diff(line)

@@ -4,9 +4,10 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Body, Case, Cylinder, Layered, Slab
+from finheat.errors import InputError
 from finheat.geometry.domain import Density, Domain, circumference
 from finheat.geometry.grid import VOID, Grid, graded, single_box, thirds, through
-from finheat.physics.laws import knots_of
+from finheat.physics.features import knots_in_space
 from finheat.physics.typical import FIRST_STEP, Typical
 
 
@@ -47,14 +48,20 @@ def _sphere_area(points: Floats) -> Floats:
 def _layers(case: Case, body: Layered, solid: bool, refine: bool) -> Grid:
     start = getattr(body, "inner_radius", 0.0)
     stations = start + np.cumsum([0.0, *(layer.thickness for layer in body.layer)])
+    if (lost := np.flatnonzero(np.diff(stations) < 1e-10 * stations[1:])).size:
+        raise InputError(
+            "is too thin to mesh so far from the origin; use an [[interface]]",
+            f"geometry.layer.{lost[0]}.thickness",
+        )
     names = tuple(dict.fromkeys(layer.region for layer in body.layer))
     typical, lines = Typical(case, start), [stations]
+    knots = knots_in_space(case, {"xr": (stations[0], stations[-1])}, "xr")
     for layer, low, high in zip(body.layer, stations, stations[1:], strict=False):
         depth = 2 * typical.penetration([layer.region], FIRST_STEP) if refine else np.inf
         # Round a thin wire or bore, the temperature changes over lengths as small as its radius.
         first = depth if isinstance(body, Slab) else min(depth, low) or np.inf
         line = graded(low, high, first, depth)
-        lines.append(through(thirds(line) if case.time and refine else line, knots_of(case, "x", "r")))
+        lines.append(through(thirds(line) if case.time and refine else line, knots))
     face = np.full((2, len(body.layer)), VOID)
     face[0, 0], face[1, -1] = VOID if solid else 0, 1
     return Grid(

@@ -71,7 +71,7 @@ def resistances(case: Case, mesh: Mesh) -> Floats:
 
 
 def _unknown(kind: str, name: str, known: Collection[str]) -> str:
-    return f"the geometry has no {kind} '{name}'. {suggest(name, known)} It has: {', '.join(dict.fromkeys(known))}"
+    return f"the geometry has no {kind} '{name}'; {suggest(name, dict.fromkeys(known))}"
 
 
 def _check_names(kind: str, given: Collection[str], known: Collection[str]) -> None:

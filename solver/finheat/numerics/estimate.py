@@ -15,7 +15,6 @@ from finheat.numerics.reading import Meter, Reading
 from finheat.numerics.system import State, System
 
 _SAFETY = 1.5
-_POINT_SHARE = 0.5  # of a cell's largest distance between the degrees, what may remain at a point in it
 ROUND_OFF = 2e-13
 
 
@@ -99,8 +98,10 @@ def energy_floor(headline: str, system: System, state: State, other: Floats, rea
     )
 
 
-def point_gaps(meter: Meter, excess: Floats, other: Floats, reading: Reading) -> tuple[Floats, float]:
-    """How far two fields lie apart in each cell that holds a probe or the peak, and in the peak's alone.
+def point_gaps(
+    meter: Meter, apart: Floats, shares: Floats, excess: Floats, reading: Reading
+) -> tuple[Floats, float]:
+    """The error in each cell that holds a probe or the peak, and the peak's, from two fields `apart`.
 
     They may cross right at the point, so their distance there is not enough. A peak on a vertex is let
     off: vertices converge as fast as means do. Both are over the span.
@@ -113,7 +114,7 @@ def point_gaps(meter: Meter, excess: Floats, other: Floats, reading: Reading) ->
     ) or not meter.system.powered
     cells = [probe_cell for probe_cell, _ in meter.probes.values()] + ([] if settled else [int(cell)])
     if cells and reading.span:
-        gaps[cells] = _POINT_SHARE * abs(excess - other)[space.dofs[cells]].max(axis=1) / reading.span
+        gaps[cells] = shares[cells] * apart[space.dofs[cells]].max(axis=1) / reading.span
     return gaps, 0.0 if settled else float(gaps[cell])
 
 
@@ -159,8 +160,7 @@ def _top_modes(basis: Element) -> list[Floats]:
 
 
 def _fin_scale(reading: Reading) -> float:
-    """A base that passes next to nothing has no relative error to speak of."""
-    return max(abs(reading.fin_heat), 1e-6 * reading.throughput)
+    return max(abs(reading.fin_heat), reading.negligible * reading.throughput)
 
 
 def _share(part: float, whole: float) -> float:

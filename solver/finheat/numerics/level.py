@@ -44,6 +44,14 @@ class Level:
         weighted = weights * indicators
         return weighted, float(weighted.sum() / indicators.sum() if indicators.any() else np.max(weights))
 
+    def point_shares(self) -> Floats:
+        """Of each cell's largest distance between the degrees, what may remain at a point in it.
+
+        Half, but more on a singular edge, where a point's error falls only as p^(-2λ).
+        """
+        exponents = np.sort(self.mesher.exponents(), axis=1)[:, :2].max(axis=1)  # an edge takes two axes
+        return np.where(exponents < 1, remainders(exponents / 2, self.degree, self.lower) / 2, 0.5)
+
 
 @dataclass(frozen=True)
 class Solution:

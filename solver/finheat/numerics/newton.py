@@ -137,7 +137,7 @@ class _Iteration:
     def _accuracy(self, state: State, precision: float) -> float:
         """The correction that counts as none. A nonlinear law sees no finer than the round-off of its kelvin."""
         return precision * _size(state.excess) + (
-            0.0 if self.system.linear else 1e-15 * self.system.bounds.datum
+            1e-200 if self.system.linear else 1e-15 * self.system.bounds.datum
         )
 
 

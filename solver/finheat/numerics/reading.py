@@ -29,6 +29,9 @@ class Reading:
     supplied: float  # by all sources and imposed fluxes
     throughput: float  # the heat that passes through: half of all that enters and leaves
     span: float  # the range of the field and of the temperatures that drive it
+    negligible: float = (
+        1e-6  # a fin's heat below this share of the throughput has no relative error to speak of
+    )
 
     @property
     def balance(self) -> float:

@@ -13,8 +13,9 @@ from itertools import pairwise
 import numpy as np
 
 from finheat.case import Case
-from finheat.physics.laws import time_edges
-from finheat.physics.typical import FIRST_STEP, SETTLING
+from finheat.physics.features import IN_TIME, knots
+from finheat.physics.laws import Variables, laws_of, time_edges
+from finheat.physics.typical import SETTLING
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,19 @@ class Stretch:
     frame: bool  # the field is saved at `stop`
 
 
-def stretches(case: Case) -> Iterator[Stretch]:
+def stretches(case: Case, first_step: float, where: Variables) -> Iterator[Stretch]:
+    """`where` holds a few points of the body, at which laws are scanned for bursts."""
     assert case.time is not None
+    edges = time_edges(case).tolist()
+    laws = [law for _, law in laws_of(case)] if len(edges) < 50 else []  # among many edges, no burst can hide
     frames, previous = np.linspace(0, case.time.end, case.time.frames + 1)[1:], math.inf
-    for edge, following in pairwise(time_edges(case).tolist()):
+    for edge, following in pairwise(edges):
         length = following - edge
         margin = 1e-12 * following
-        inner = frames[(frames > edge + margin) & (frames < following - margin)].tolist()
-        shortest = max(FIRST_STEP * min(length, previous), 64 * math.ulp(following))
+        bursts = (knots(law, "t", edge + margin, following - margin, IN_TIME, where) for law in laws)
+        stops = np.unique(np.concatenate([frames, *bursts]))
+        inner = stops[(stops > edge + margin) & (stops < following - margin)].tolist()
+        shortest = max(first_step * min(length, previous), 64 * math.ulp(following))
         for start, stop in pairwise([edge, *inner, following]):
             yield Stretch(
                 start, stop, edge, SETTLING * length, shortest, bool(abs(frames - stop).min() <= margin)

@@ -19,6 +19,8 @@ from finheat.numerics.newton import PRECISION, Converged, newton
 from finheat.numerics.reading import Meter, Reading
 from finheat.numerics.system import System
 
+_KNOT_ERROR = 1e-10  # a law's jumps are located no better than this
+
 
 def solve_steady(level: Level, tolerance: float) -> Solution:
     coarse, system = level.systems()
@@ -38,13 +40,14 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
         error |= energy_floor(headline, system, state, lifted, reading)
     error *= factor
     cell_errors *= error.worst / max(cell_errors.sum(), 1e-300)
-    gaps, at_peak = point_gaps(meter, state.excess, lifted, reading)
+    gaps, at_peak = point_gaps(meter, abs(state.excess - lifted), level.point_shares(), state.excess, reading)
     error |= Error(at_peak * (headline == "rise"), 0.0, float(gaps.max()))
     cell_errors += _spread(np.where(gaps > tolerance / 2, gaps, 0), cell_errors)
     if level.domain.used:
         extra, missed = _quadrature_error(level, solved, reading, headline)
         error, cell_errors = error + extra, cell_errors + missed[:, None] / cell_errors.shape[1]
-    unsolved = max(ROUND_OFF, reading.balance, solved.correction / reading.span if reading.span else 0.0)
+    floor = _KNOT_ERROR if level.domain.used else ROUND_OFF
+    unsolved = max(floor, reading.balance, solved.correction / reading.span if reading.span else 0.0)
     return Solution(
         meter, state, reading, error + Error(unsolved, unsolved, unsolved), cell_errors, reading.balance
     )

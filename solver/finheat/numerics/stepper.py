@@ -52,7 +52,6 @@ _RUNNING = _Method(
         61727 / 225920,
     ),
 )
-_PRECISION = 1e-10
 _KEPT_UNKNOWNS = 60_000  # factorisations are kept for reuse while their unknowns total less than this
 
 
@@ -77,6 +76,7 @@ class Moment:
 class Stepper:
     def __init__(self, system: System) -> None:
         self.system = system
+        self._precision = 1e-8 if system.domain.model == "3d" else 1e-10  # in 3D, digits cost iterations
         self._solvers: dict[float, Solver] = {}
 
     def start(self) -> Moment:
@@ -102,7 +102,9 @@ class Stepper:
             carried = sum(-a / _GAMMA * stage.storing for a, stage in zip(row, stages, strict=True))
             storage = Storage(now.interior, 1 / (_GAMMA * duration), carried)
             evaluate = partial(system.evaluate, time=time, storage=storage)
-            state, solver, _ = newton(system, evaluate, system.impose(state.excess, time), solver, _PRECISION)
+            state, solver, _ = newton(
+                system, evaluate, system.impose(state.excess, time), solver, self._precision
+            )
             stages.append(state)
         after = self._account(now, stages, duration * weights)
         if solver is None:  # nothing has stirred
@@ -112,12 +114,13 @@ class Stepper:
         missed = sum(
             w / _GAMMA * stage.storing for w, stage in zip(weights - method.third_order, stages, strict=True)
         )
-        accuracy = _PRECISION * abs(state.excess).max()
+        accuracy = self._precision * abs(state.excess).max()
         step_error = solver(np.asarray(missed), accuracy)
-        held = system.cells.load(
-            system.capacity(state.excess, time) * system.cells.values(now.error), len(step_error)
-        )
-        error = solver(storage.rate * held, accuracy) + step_error
+        # Each solve carries the old error a quarter of the step. In a linear case it only fades: one is safe.
+        capacity, error = storage.rate * system.capacity(state.excess, time), now.error
+        for _ in range(1 if system.linear else 4):
+            error = solver(system.cells.load(capacity * system.cells.values(error), len(error)), accuracy)
+        error = error + step_error
         return replace(after, error=error, step_error=float(abs(step_error).max()))
 
     def _account(self, now: Moment, stages: list[State], durations: Floats) -> Moment:

@@ -1,12 +1,14 @@
 """Solve a transient on one mesh, at two degrees in step, with errors in space and in time."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from finheat.arrays import Floats
+from finheat.case import Expression, Function
 from finheat.errors import SolveError
 from finheat.numerics.crossings import Crossings
 from finheat.numerics.estimate import ROUND_OFF, Error, distance, headline_of, indicators
@@ -17,7 +19,8 @@ from finheat.numerics.reading import Meter, Reading
 from finheat.numerics.schedule import Ladder, Stretch, stretches
 from finheat.numerics.stepper import Moment, Stepper
 from finheat.numerics.system import State, System
-from finheat.physics.laws import LawError
+from finheat.physics.laws import LawError, laws_of
+from finheat.physics.typical import FIRST_STEP
 
 _TIME_SAFETY = 2.0
 
@@ -37,7 +40,9 @@ class Transient:
 
     def __call__(self, level: Level, tolerance: float) -> Solution:
         for _ in range(4):
-            solution = _Run(level, max(self.tightness * tolerance, 1e-11), self.listener).solve()
+            solution = _Run(
+                level, max(self.tightness * tolerance, 1e-11), self._first_step(level), self.listener
+            ).solve()
             excess = solution.time_error.worst / (tolerance / 2)
             if excess <= 1 or self.tightness * tolerance <= 1e-11:
                 break
@@ -46,11 +51,19 @@ class Transient:
                 break  # a finer mesh follows anyway
         return solution
 
+    def _first_step(self, level: Level) -> float:
+        """A 3D mesh is not graded for the earliest times, and a lump has no jump that a step cannot follow."""
+        return (
+            FIRST_STEP * {"3d": 100, "lumped": 1e-6}.get(level.domain.model, 1) * (10 * self.tightness) ** 2
+        )
+
 
 class _Run:
     """One march from the start to the end."""
 
-    def __init__(self, level: Level, step_tolerance: float, listener: Listener | None) -> None:
+    def __init__(
+        self, level: Level, step_tolerance: float, first_step: float, listener: Listener | None
+    ) -> None:
         self.level, self.step_tolerance, self.listener = level, step_tolerance, listener
         coarse, self.system = level.systems()
         self.steppers = Stepper(coarse), Stepper(self.system)
@@ -63,6 +76,24 @@ class _Run:
         self.cell_errors: Floats | float = 0.0
         self.factor = 1.0
         self.highest: dict[str, float] = {}
+        points = coarse.space.points[:: coarse.space.size // 16 + 1]
+        self.schedule = list(stretches(level.domain.case, first_step, level.domain.variables(points)))
+        self.least_span = 1e-3 * self._scout()
+
+    def _scout(self) -> float:
+        """How far the temperature will move, from one step a stretch.
+
+        Without it, the steps would follow the tail of a smooth pulse through hundreds of decades.
+        """
+        laws = (law for _, law in laws_of(self.level.domain.case) if "t" in law.names)
+        moment, furthest = self.rough, 0.0
+        if any(isinstance(law, Expression | Function) for law in laws):
+            scout = Stepper(self.level.system(self.level.lower))  # of its own, for it widens its bounds
+            with suppress(SolveError, LawError):
+                for stretch in self.schedule:
+                    moment = scout.advance(moment, stretch.start, stretch.stop - stretch.start, fresh=True)
+                    furthest = max(furthest, float(abs(moment.state.excess).max()))
+        return furthest
 
     def solve(self) -> Solution:
         time = self.level.domain.case.time
@@ -78,8 +109,8 @@ class _Run:
         if "biot" in first:
             targets["biot"] = max(BIOT_LIMIT, first["biot"])
         self.crossings = Crossings(targets, first)
-        wanted = 0.0
-        for stretch in stretches(self.level.domain.case):
+        wanted = FIRST_STEP * self.schedule[0].stop
+        for stretch in self.schedule:
             wanted = self._cross(stretch, wanted)
         return self._solution()
 
@@ -114,6 +145,7 @@ class _Run:
         """A step's error over what it is allowed. Errors made just after an edge spread out as 1/√t."""
         span = max(
             self.span,
+            self.least_span,
             float(abs(after.state.excess).max()),
             1e-13 * self.system.bounds.datum * (not self.system.linear),
         )
@@ -179,7 +211,7 @@ class _Run:
 
     def _solution(self) -> Solution:
         state, headline, history = self.moment.state, headline_of(self.system), self.history.columns()
-        reading = replace(self.meter.read(state), span=self.span, throughput=self.throughput)
+        reading = replace(self.meter.read(state), span=self.span, throughput=self.throughput, negligible=1e-2)
         shifted = self.system.evaluate(state.excess + self.moment.error, state.time)
         shifted = replace(shifted, residual=shifted.outflow + state.storing)
 

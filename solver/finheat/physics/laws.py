@@ -97,11 +97,6 @@ def variables_of(case: Case) -> frozenset[str]:
     return frozenset().union(*(law.names for _, law in laws_of(case)))
 
 
-def knots_of(case: Case, *names: str) -> Floats:
-    """The positions at which tables over the coordinates `names` bend."""
-    return np.unique(np.concatenate([[], *(law.knots(name) for _, law in laws_of(case) for name in names)]))
-
-
 def time_edges(case: Case) -> Floats:
     """The start, each time at which a condition or source jumps or kinks, and the end."""
     assert case.time is not None

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from finheat.case import Case
+from finheat.arrays import Floats
+from finheat.case import Case, Law
 from finheat.errors import InputError
 from finheat.physics.bounds import Bounds
+from finheat.physics.features import IN_TEMPERATURE, knots
 from finheat.physics.laws import Term, Values, Variables, term
 
 # Three-point Gauss rule on [0, 1], for the enthalpy of a heat capacity that depends on temperature.
@@ -107,8 +109,31 @@ class Solid:
         assert self.density and self.specific_heat
         if not (self.density.uses("T") or self.specific_heat.uses("T")):
             return self.capacity(where) * rise
-        samples = (w * self.capacity({**where, "T": bounds.clip(before + s * rise)}) for s, w in _GAUSS)
-        return sum(samples, np.float64(0)) * rise
+        # Piece by piece, so that a kink or a peak of latent heat inside the rise is integrated whole.
+        low, high = np.minimum(rise, 0), np.maximum(rise, 0)
+        breaks, gain = self._capacity_knots - bounds.datum, np.zeros(np.shape(rise))
+        following = np.searchsorted(breaks, before + low, side="right")
+        while np.any(low < high):
+            stop = np.clip(breaks.take(following, mode="clip") - before, low, high)
+            for share, weight in _GAUSS:
+                kelvin = bounds.clip(before + low + share * (stop - low))
+                gain += weight * (stop - low) * self.capacity({**where, "T": kelvin})
+            low, following = stop, following + 1
+        return np.sign(rise) * gain
+
+    @cached_property
+    def _capacity_knots(self) -> Floats:
+        laws = (
+            entry.value
+            for entry in (self.density, self.specific_heat)
+            if entry and isinstance(entry.value, Law)
+        )
+        return np.unique(np.concatenate([[np.inf], *map(_temperature_knots, laws)]))
+
+
+@lru_cache(maxsize=16)
+def _temperature_knots(law: Law) -> Floats:
+    return knots(law, "T", 1.0, 5000.0, IN_TEMPERATURE)
 
 
 def key_of(case: Case, region: str, name: str) -> str:
