@@ -9,8 +9,10 @@ DEFAULTS = {
     "expression_size": 10_000,  # characters
     "expression_nesting": 200,
     "blocks": 20_000,
+    "links": 2_000,  # of a network, which is solved as a dense matrix
     "table_rows": 200_000,
     "time_edges": 200_000,  # jumps and kinks of one law in time
+    "frames": 10_000,  # saved fields of a transient
     "sweep_points": 100_000,
     "unknowns": 3_000_000,
 }

@@ -8,9 +8,10 @@ from attrs import field, frozen
 from finheat.case import converters as to
 from finheat.case.keys import given_keys
 from finheat.case.law import Property
-from finheat.case.quantity import is_list, items, whole
+from finheat.case.quantity import is_list, items, keyed_errors, whole
 from finheat.case.schema import checked, structure
 from finheat.errors import InputError
+from finheat.limits import enforce
 
 
 @frozen(kw_only=True, field_transformer=checked)
@@ -75,6 +76,10 @@ class Time:
     end: float = field(converter=to.duration)
     reach: float | None = field(default=None, converter=to.temperature)
     frames: int = field(default=20, converter=whole)
+
+    def __attrs_post_init__(self) -> None:
+        with keyed_errors("frames"):
+            enforce("frames", self.frames, "frames")
 
 
 def _degree(value: int | str | None) -> int:

@@ -7,10 +7,12 @@ from attrs import field, frozen
 from finheat.case import converters as to
 from finheat.case.quantity import keyed_errors, whole
 from finheat.case.schema import Shape, checked, register
+from finheat.case.walk import leaves
 from finheat.errors import InputError
 from finheat.limits import enforce
 
 MEAN_FREE_PATH = 300e-9  # m, of phonons in silicon at 300 K
+_WIDEST_RANGE = 1e6  # in fin widths; a whole wafer's thickness is a tenth of it
 
 
 @frozen(kw_only=True, field_transformer=checked)
@@ -37,6 +39,13 @@ class FinFET(Shape):
     mean_free_path: float = field(default=MEAN_FREE_PATH, converter=to.length)
 
     def __attrs_post_init__(self) -> None:
+        for key, size, unit in leaves(self):
+            if unit == "m" and size > _WIDEST_RANGE * self.fin_width:
+                raise InputError(
+                    f"{size:g} m is over a million times the fin_width: did you mean nm? "
+                    'A bare number is in metres; write the unit, as in "40 nm"',
+                    key,
+                )
         if self.fin_pitch <= self.fin_width * (1 + 1e-6):
             raise InputError(f"must exceed the fin_width of {self.fin_width:g} m, or fins merge", "fin_pitch")
         taken = self.gate_length + self.contact_length

@@ -9,9 +9,10 @@ from finheat.case import converters as to
 from finheat.case.array import watts
 from finheat.case.fins import Fin, StraightFin
 from finheat.case.keys import given_keys
-from finheat.case.quantity import Number, Quantity, items, whole
+from finheat.case.quantity import Number, Quantity, items, keyed_errors, whole
 from finheat.case.schema import Shape, checked, register, structure
 from finheat.errors import InputError
+from finheat.limits import enforce
 
 # The keys that each kind of link needs. Only a finned one has optional keys.
 _NEEDS = {
@@ -111,6 +112,8 @@ class Network(Shape):
     area: float | None = field(default=None, converter=to.area)
 
     def __attrs_post_init__(self) -> None:
+        with keyed_errors("link"):
+            enforce("links", len(self.link), "links")
         ends = [name for link in self.link for name in link.between]
         for name in self.node:
             if name not in ends:

@@ -13,6 +13,7 @@ from finheat.case.units import to_si
 from finheat.errors import InputError
 
 Number: TypeAlias = float | str | None  # SI, or a text with its unit; None where the key is optional
+_VAST = 1e50  # in SI, far past anything physical; products of larger numbers would overflow
 
 
 @contextmanager
@@ -38,6 +39,9 @@ class Quantity(NamedTuple):
         """`value` in SI, checked."""
         number = value if type(value) is float and math.isfinite(value) else to_si(value, self.unit)
         if self.above < number < self.below and self.least <= number <= self.most:
+            if abs(number) > _VAST or (self.above == 0 and number < 1 / _VAST):
+                size = "large" if abs(number) > 1 else "small"
+                raise InputError(f"{shown(value)} is too {size} to compute with; check its exponent and unit")
             return number
         bounds = {"above": self.above, "at least": self.least, "at most": self.most, "below": self.below}
         limits = [f"{word} {at:g} {self.unit}".strip() for word, at in bounds.items() if math.isfinite(at)]

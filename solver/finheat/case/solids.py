@@ -34,6 +34,11 @@ class _Layers(Shape):
             enforce("blocks", len(self.layer), "layers")
         if self.inner_radius and isinstance(self, Slab):
             raise InputError("has no effect on a slab; remove it", "inner_radius")
+        extent = self.inner_radius + sum(layer.thickness for layer in self.layer)
+        for index, layer in enumerate(self.layer):
+            if layer.thickness < 1e-12 * extent:
+                message = f"is lost to round-off in a body of {extent:g} m; give it as an [[interface]]"
+                raise InputError(message, f"layer.{index}.thickness")
 
 
 @frozen(kw_only=True)

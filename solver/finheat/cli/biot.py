@@ -46,14 +46,21 @@ def run(arguments: Namespace) -> int:
         key: getattr(arguments, key) for key in _FOR_FINS
     }
     options = {key: value for key, value in given.items() if value is not None}
-    study, text, write = _lumped(options) if arguments.lumped else _fins(options, arguments.radiating)
-    if arguments.json:
-        common.print_json(study.to_dict())
-    else:
-        say(text(study))
-    common.print_warnings(getattr(study, "warnings", ()))
-    if folder:
-        write(study, folder)
+    try:
+        study, text, write = _lumped(options) if arguments.lumped else _fins(options, arguments.radiating)
+    except InputError as error:
+        if error.key in ("shape", "bi", "slenderness", "inner-radius", "tolerance"):
+            raise InputError(error.message, f"--{error.key}") from None
+        raise
+    try:  # a closed pipe must not cost the files, nor a full disk the figures
+        if folder:
+            write(study, folder)
+    finally:
+        if arguments.json:
+            common.print_json(study.to_dict())
+        else:
+            say(text(study))
+        common.print_warnings(getattr(study, "warnings", ()))
     return 0
 
 

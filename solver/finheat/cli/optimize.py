@@ -40,13 +40,15 @@ def run(arguments: Namespace) -> int:
     names = ("maximize", "minimize", "subject_to", "model", "engine", "tolerance")
     options = {name: getattr(arguments, name) for name in names}
     optimum = optimize(case, _ranges(arguments.vary), **options, show_progress=True)
-    if arguments.json:
-        common.print_json(optimum.to_dict())
-    else:
-        print(printable(optimum_text(optimum)))
-    common.print_warnings(optimum.warnings)
-    if folder:
-        optimum.save(folder)
+    try:  # a closed pipe must not cost the files, nor a full disk the figures
+        if folder:
+            optimum.save(folder)
+    finally:
+        if arguments.json:
+            common.print_json(optimum.to_dict())
+        else:
+            print(printable(optimum_text(optimum)))
+        common.print_warnings(optimum.warnings)
     return 0 if optimum.converged else 1
 
 

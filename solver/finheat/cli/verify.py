@@ -36,12 +36,14 @@ def run(arguments: Namespace) -> int:
 
     folder = common.output_folder(arguments)
     outcomes = run_benchmarks(progress(benchmarks, "verify"), arguments.engine)
-    if arguments.json:
-        common.print_json(output.outcomes_data(outcomes))
-    else:
-        say(output.outcomes_text(outcomes))
-    if folder:
-        from finheat.output.verify_files import save_outcomes
+    try:  # a closed pipe must not cost the files, nor a full disk the verdicts
+        if folder:
+            from finheat.output.verify_files import save_outcomes
 
-        save_outcomes(outcomes, folder)
+            save_outcomes(outcomes, folder)
+    finally:
+        if arguments.json:
+            common.print_json(output.outcomes_data(outcomes))
+        else:
+            say(output.outcomes_text(outcomes))
     return int(any(outcome.faults for outcome in outcomes))

@@ -138,8 +138,21 @@ def _warnings(network: Network, finned: dict[int, Result], overall: float | None
     return found
 
 
+def _flow(incidence: Floats, resistances: Floats, drops: Floats, power: Floats) -> tuple[Floats, Floats]:
+    """The links' heat rates and the free nodes' rises, given the `drops` that held nodes put across links.
+
+    Both are unknowns, since a sum of conductances would lose every other link beside a near short circuit.
+    """
+    matrix = np.block([[np.diag(resistances), -incidence], [incidence.T, np.zeros((len(power), len(power)))]])
+    try:
+        solution = np.linalg.solve(matrix, np.concatenate([drops, power]))
+    except np.linalg.LinAlgError:  # every node is drained, so only round-off can have made it singular
+        raise SolveError("the network's resistances differ too widely to solve; check their units") from None
+    return solution[: len(drops)], solution[len(drops) :]
+
+
 class _Graph:
-    """Aᵀ R⁻¹ A T = power, where A has a row for each link, with +1 at its start and -1 at its end."""
+    """R q = A T and Aᵀ q = power, where A has a row for each link, with +1 at its start and -1 at its end."""
 
     def __init__(self, network: Network) -> None:
         self.links: tuple[Link, ...] = network.link
@@ -160,13 +173,15 @@ class _Graph:
     def solve(self, resistances: Floats) -> tuple[Floats, Floats]:
         """The temperature of each node, and the heat rate from each link's start to its end."""
         datum, free = self.given[self.held].min(), ~self.held
-        matrix, excess = self._matrix(1 / resistances), np.where(self.held, self.given - datum, 0.0)
-        excess[free] = np.linalg.solve(matrix[free][:, free], (self.power - matrix @ excess)[free])
+        excess = np.where(self.held, self.given - datum, 0.0)
+        heat, excess[free] = _flow(
+            self.incidence[:, free], resistances, self.incidence @ excess, self.power[free]
+        )
         if datum + excess.min() < 0:
             raise InputError(
                 "more heat is drawn out than can arrive: a node would be below 0 K", "geometry.node"
             )
-        return datum + excess, self.incidence @ excess / resistances
+        return datum + excess, heat
 
     def overall_resistance(self, temperatures: Floats, throughput: float) -> float | None:
         """Between two held temperatures, or from the hottest source to a single one."""
@@ -202,11 +217,9 @@ class _Graph:
         if self.held[end]:
             return 0.0
         free, unit = drained & ~self.held, np.eye(len(self.names))[end]
-        matrix = self._matrix(np.where(np.arange(len(resistances)) == index, 0.0, 1 / resistances))
-        return float(unit[free] @ np.linalg.solve(matrix[free][:, free], unit[free]))
-
-    def _matrix(self, conductances: Floats) -> Floats:
-        return self.incidence.T @ (conductances[:, None] * self.incidence)
+        kept = np.arange(len(resistances)) != index
+        _, rises = _flow(self.incidence[kept][:, free], resistances[kept], np.zeros(kept.sum()), unit[free])
+        return float(unit[free] @ rises)
 
     def _drained(self, ends: np.ndarray) -> np.ndarray:
         """Which nodes the links with these `ends` join to a held one."""

@@ -31,7 +31,7 @@ def rising_root(
 
 def _bracket(function: Callable[[float], float], start: float, first: float) -> tuple[float, float] | None:
     upward, near, step = function(start) < 0, start, first
-    while step < _REACH * first and near >= start / _REACH:
+    while 0 < step < _REACH * first and near >= start / _REACH:
         far = near + step if upward else max(near - step, near / 2)
         try:
             if (function(far) < 0) != upward:

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from finheat.output.compare import percent, sections_text
-from finheat.output.files import write_csv, write_json
+from finheat.output.files import together, write_csv, write_json
 from finheat.output.parts import Bullets, Picture, Sections, Table
 from finheat.studies.biot import BiotStudy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Beside biot.json and biot.csv, of either kind of study.
+OWN_FILES = ("limits.csv", "curves.csv", "map.csv", "biot.png", "biot.pdf", "report.html")
 _MARKERS = {"straight": "o", "pin": "^", "square": "s", "annular": "D"}
 _ENGINES = {"dolfinx": "DOLFINx", "skfem": "scikit-fem"}
 _TIPS = {"temperature": "tip held at ambient", "infinite": "no end"}
@@ -25,13 +27,16 @@ def study_text(study: BiotStudy) -> str:
 
 
 def write_study(study: BiotStudy, folder: Path) -> None:
-    write_json(folder / "biot.json", study.to_dict())
-    write_records(folder / "biot.csv", study.rows)
-    write_records(folder / "limits.csv", study.limits)
-    if not study.radiating:
-        curves = study.curves
-        points = ((shape, *point) for shape in curves for point in zip(*curves[shape].values(), strict=True))
-        write_csv(folder / "curves.csv", ["shape", *next(iter(curves.values()))], points)
+    with together(folder, stale=OWN_FILES) as stage:
+        write_json(stage / "biot.json", study.to_dict())
+        write_records(stage / "biot.csv", study.rows)
+        write_records(stage / "limits.csv", study.limits)
+        if not study.radiating:
+            curves = study.curves
+            points = (
+                (shape, *point) for shape in curves for point in zip(*curves[shape].values(), strict=True)
+            )
+            write_csv(stage / "curves.csv", ["shape", *next(iter(curves.values()))], points)
     warnings: Sections = {"Warnings": [Bullets(study.warnings)] if study.warnings else []}
     write_figure_and_report(folder, _figure(study), _title(study), {**_sections(study), **warnings})
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from finheat.output.biot import write_figure_and_report, write_records
+from finheat.output.biot import OWN_FILES, write_figure_and_report, write_records
 from finheat.output.compare import percent, sections_text
-from finheat.output.files import write_csv, write_json
+from finheat.output.files import together, write_csv, write_json
 from finheat.output.parts import Sections, Table
 from finheat.studies.biot_lumped import SHAPES, LumpedStudy
 
@@ -23,15 +23,16 @@ def lumped_text(study: LumpedStudy) -> str:
 
 
 def write_lumped(study: LumpedStudy, folder: Path) -> None:
-    write_json(folder / "biot.json", study.to_dict())
-    write_records(folder / "biot.csv", study.rows)
-    points = (
-        (shape, biot, fourier, errors["lumped"][i, j], errors["one_term"][i, j])
-        for shape, errors in study.maps.items()
-        for i, biot in enumerate(study.biot)
-        for j, fourier in enumerate(study.fourier)
-    )
-    write_csv(folder / "map.csv", ["shape", "biot", "fourier", "lumped_error", "one_term_error"], points)
+    with together(folder, stale=OWN_FILES) as stage:
+        write_json(stage / "biot.json", study.to_dict())
+        write_records(stage / "biot.csv", study.rows)
+        points = (
+            (shape, biot, fourier, errors["lumped"][i, j], errors["one_term"][i, j])
+            for shape, errors in study.maps.items()
+            for i, biot in enumerate(study.biot)
+            for j, fourier in enumerate(study.fourier)
+        )
+        write_csv(stage / "map.csv", ["shape", "biot", "fourier", "lumped_error", "one_term_error"], points)
     write_figure_and_report(folder, _figure(study), _TITLE, _sections(study))
 
 

@@ -33,13 +33,35 @@ def atomic(path: Path) -> Iterator[Path]:
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         draft.replace(path)
+    except OSError as error:
+        if error.errno and not error.filename:  # a full disk names no file
+            error.filename = str(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
 
+@contextmanager
+def together(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
+    """A temporary folder, whose files move into `folder` only once all of them are written.
+
+    If they replace an earlier run's, its `stale` files go too, lest they pass for this run's.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".saving-", dir=folder) as stage:
+        yield Path(stage)
+        drafts = list(Path(stage).iterdir())
+        if any((folder / draft.name).exists() for draft in drafts):
+            for name in stale:
+                (folder / name).unlink(missing_ok=True)
+        for draft in drafts:
+            draft.replace(folder / draft.name)
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        # A file's name that the locale could not decode still holds its raw bytes.
+        draft.write_text(text.encode(errors="surrogateescape").decode(errors="replace"), encoding="utf-8")
 
 
 def write_json(path: Path, data: Any) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from finheat.case import dumps
 from finheat.output.display import Display, Unit
-from finheat.output.files import write_csv, write_json, write_text
+from finheat.output.files import together, write_csv, write_json, write_text
 from finheat.output.quantities import quantity_of
 from finheat.output.tables import format_table
 
@@ -123,19 +123,24 @@ def _remark(optimum: "Optimum", key: str, row: int) -> str:
 
 def save_optimum(optimum: "Optimum", folder: Path) -> None:
     shown = _Shown(optimum)
-    write_json(folder / "optimum.json", optimum.to_dict())
-    write_text(folder / "best.toml", dumps(optimum.case))
-    if optimum.curves:
-        names = list(next(iter(optimum.curves.values())))
-        rows = [
-            (key, *row) for key, curve in optimum.curves.items() for row in zip(*curve.values(), strict=True)
-        ]
-        write_csv(folder / "curves.csv", ["curve", *names], rows)
-    if shown.tables:
-        rows = [
-            (key, *row) for key, table in shown.tables.items() for row in zip(*table.values(), strict=True)
-        ]
-        write_csv(folder / "tables.csv", ["key", "position", "value"], rows)
+    with together(folder, stale=("curves.csv", "tables.csv", "optimum.png")) as stage:
+        write_json(stage / "optimum.json", optimum.to_dict())
+        write_text(stage / "best.toml", dumps(optimum.case))
+        if optimum.curves:
+            names = list(next(iter(optimum.curves.values())))
+            rows = [
+                (key, *row)
+                for key, curve in optimum.curves.items()
+                for row in zip(*curve.values(), strict=True)
+            ]
+            write_csv(stage / "curves.csv", ["curve", *names], rows)
+        if shown.tables:
+            rows = [
+                (key, *row)
+                for key, table in shown.tables.items()
+                for row in zip(*table.values(), strict=True)
+            ]
+            write_csv(stage / "tables.csv", ["key", "position", "value"], rows)
     _plot(shown, folder / "optimum.png")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from finheat.output.files import write_csv, write_json
+from finheat.output.files import together, write_csv, write_json
 from finheat.output.report import Bullets, Picture, Table, write_report
 from finheat.output.style import COLOURS, new_figure, save_figure
 from finheat.output.verify import LEGEND, outcomes_data, outcomes_table, reasons, tally
@@ -28,14 +28,15 @@ _MEASURES = {"relative": ("Heat rates and efficiencies", "relative"), "kelvin": 
 
 
 def save_outcomes(outcomes: Sequence[Outcome], folder: Path) -> None:
-    write_json(folder / "verify.json", outcomes_data(outcomes))
-    columns = [entry.name for entry in fields(Comparison)]
-    rows = [
-        (outcome.name, outcome.verdict, outcome.engine, *cells, outcome.reason, outcome.source)
-        for outcome in outcomes
-        for cells in [*map(astuple, outcome.figures)] or [(None,) * len(columns)]
-    ]
-    write_csv(folder / "verify.csv", ["name", "verdict", "engine", *columns, "reason", "source"], rows)
+    with together(folder, stale=("report.html",)) as stage:
+        write_json(stage / "verify.json", outcomes_data(outcomes))
+        columns = [entry.name for entry in fields(Comparison)]
+        rows = [
+            (outcome.name, outcome.verdict, outcome.engine, *cells, outcome.reason, outcome.source)
+            for outcome in outcomes
+            for cells in [*map(astuple, outcome.figures)] or [(None,) * len(columns)]
+        ]
+        write_csv(stage / "verify.csv", ["name", "verdict", "engine", *columns, "reason", "source"], rows)
     pictures = []
     for name, figure in (("convergence", _convergence(outcomes)), ("estimates", _estimates(outcomes))):
         path = folder / f"{name}.png"

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from finheat.case import suggest
 from finheat.errors import InputError
+from finheat.limits import enforce
 
 BIOT_RANGE = (1e-6, 1e4)
 
@@ -12,9 +13,7 @@ def chosen(names: str | Iterable[str], known: Sequence[str], key: str) -> tuple[
     names = tuple(dict.fromkeys([names] if isinstance(names, str) else names))
     for name in names or ("",):
         if name not in known:
-            raise InputError(
-                f"{name!r} is not one of {', '.join(known)}. {suggest(name, known)}".rstrip(), key
-            )
+            raise InputError(f"this study has no {key} {name!r}; {suggest(name, known)}", key)
     return names
 
 
@@ -28,4 +27,5 @@ def biot_numbers(given: float | Iterable[float]) -> tuple[float, ...]:
     values = list(given) if isinstance(given, Iterable) else [given]
     if not values:
         raise InputError("needs at least one Biot number", "bi")
+    enforce("sweep_points", len(values), "Biot numbers")
     return tuple(sorted({in_range(value, *BIOT_RANGE, "bi") for value in values}))

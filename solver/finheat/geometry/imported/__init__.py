@@ -7,6 +7,7 @@ import numpy as np
 
 from finheat.arrays import Bools, Floats
 from finheat.case import Case, MeshFile
+from finheat.case.doubts import WIDE_ASSEMBLY
 from finheat.errors import InputError
 from finheat.geometry.cells import element
 from finheat.geometry.domain import Domain, cartesian
@@ -46,12 +47,14 @@ def _domain(case: Case, model: str, geometry: MeshFile, as_simplices: bool) -> D
     radiating = [i for i, name in enumerate(faces.names) if getattr(case.boundary.get(name), "emissivity", 0)]
     warnings = [*regions.warnings, *faces.warnings]
     warnings += skin.unfused(cells, regions.names) + skin.faceting(cells, regions.names)
+    size = np.ptp(nodes, axis=(0, 1)).max()
     if not np.isclose(scale / geometry.scale, 1):
-        size = np.ptp(nodes, axis=(0, 1)).max()
         warnings.append(
             f"A STEP file carries its own unit, by which the body is {size:.4g} m long; "
             "`unit` applies only to probes."
         )
+    elif scale == 1 and size >= WIDE_ASSEMBLY:
+        warnings.append(f'The mesh is {size:.4g} m long: did you mean mm? Set geometry.unit = "mm".')
     return Domain(
         case,
         model,

@@ -92,7 +92,9 @@ def _mass(result: Result) -> float:
     for name, volume in _volumes(result).items():
         material = result.case.material_of(name)
         if not isinstance(material.density, float):
-            raise InputError(f"the mass needs a constant density for the region {name!r}", "material.density")
+            raise InputError(
+                f"the mass needs a constant density for the region {name!r}; give material.density"
+            )
         mass += material.density * (1 - (material.porosity or 0.0)) * volume
     return mass
 
