@@ -49,8 +49,8 @@ class Journal:
         self._check(_parsed(head), path)
         for line in map(_parsed, lines):
             if {"point", *Row._fields} <= line.keys() and not line["failure"]:
-                fields = {name: line[name] for name in Row._fields} | {"warnings": tuple(line["warnings"])}
-                self._kept[line["point"]] = Row(**fields)
+                row = Row(**{name: line[name] for name in Row._fields})
+                self._kept[line["point"]] = row._replace(warnings=tuple(row.warnings))
         self.solved = len(self._kept)
         return dict(self._kept)
 
