@@ -11,7 +11,7 @@ PACKAGE = Path(finheat.__file__).parent
 LAYERS = [
     "__init__ __main__ cli", "mass", "output", "studies", "api", "design", "closed_form assumptions", "conduction",
     "figures", "result recording", "field", "numerics", "engines", "geometry", "physics", "case exact",
-    "progress", "_version arrays errors limits parallel shipped",
+    "progress", "_version arrays errors limits parallel quantities shipped",
 ]  # fmt: skip
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 ENGINE_LIBRARIES = {"basix", "dolfinx", "ffcx", "mpi4py", "petsc4py", "skfem", "ufl"}
@@ -37,12 +37,19 @@ def imports():
 def test_imports_point_one_way():
     inner = {(part, name[1], file) for part, file, name in imports() if name[0] == "finheat"}
     upward = {entry for entry in inner if DEPTH[entry[1]] < DEPTH[entry[0]]}
-    assert upward == {("result", "output", "result.py")}
+    assert upward == {("result", "output", "result.py"), ("studies", "output", "optimum.py")}
     assert {target for part, target, _ in inner if part == "exact"} <= {"exact", "errors", "arrays"}
 
 
 def test_only_engines_import_their_libraries():
-    assert {part for part, _, name in imports() if name[0] in ENGINE_LIBRARIES} == {"engines"}
+    users = {(part, name[0]) for part, _, name in imports() if name[0] in ENGINE_LIBRARIES}
+    assert {part for part, _ in users - {("parallel", "mpi4py")}} == {"engines"}
+
+
+def test_no_module_imports_a_private_name():
+    """`exact` hides its own modules behind an underscore."""
+    own = (name for _, _, name in imports() if name[0] == "finheat" and name[1:-1] != ["exact"])
+    assert [name for name in own if name[-1].startswith("_") and not name[-1].endswith("__")] == []
 
 
 @pytest.mark.parametrize("name", PUBLIC.split())

@@ -8,6 +8,7 @@ import re
 import numpy as np
 import pytest
 
+import finheat
 from finheat import mass
 from finheat.cli import main
 from finheat.errors import InputError
@@ -145,3 +146,9 @@ def test_what_does_not_apply_is_refused(words, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main([*words, str(BEAD)]) == 2
     assert "mass transfer" in capsys.readouterr().err
+
+
+def test_the_conduction_reader_names_the_right_one():
+    with pytest.raises(InputError, match=r"finheat\.mass\.load") as caught:
+        finheat.loads('physics = "mass"')
+    assert caught.value.key == "physics"

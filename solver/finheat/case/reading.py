@@ -30,6 +30,16 @@ _HINTS = {
 }
 
 
+def parse_toml(text: str) -> dict[str, Any]:
+    """The tables in the text of a case file."""
+    enforce("file_size", len(text), "characters")
+    return _parse(text.removeprefix("\ufeff"))
+
+
+def is_mass_transfer(data: Mapping[str, Any]) -> bool:
+    return str(data.get("physics")).strip().lower() == "mass"
+
+
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
@@ -44,7 +54,7 @@ def _parse(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}{f': {shown(line)}' if line else ''}{hint}") from None
 
 
-def _with_dotted_names(data: Mapping[str, Any]) -> dict[str, Any]:
+def with_dotted_names(data: Mapping[str, Any]) -> dict[str, Any]:
     """TOML nests [boundary.chip.zmin] within `chip`; what is meant is the boundary "chip.zmin"."""
     if not isinstance(data.get("boundary"), Mapping):
         return dict(data)
@@ -66,7 +76,7 @@ def from_dict(
     """A case from the data of a file, whose paths are relative to `folder`."""
     if not isinstance(data, Mapping):
         raise InputError(f"expected the tables of a case, got {shown(data)}")
-    data = changed(_with_dotted_names(data), overrides)
+    data = changed(with_dotted_names(data), overrides)
     key = match("version", data)
     version = data[key] if key else VERSION
     if type(version) is int and version > VERSION:
@@ -75,13 +85,14 @@ def from_dict(
         )
     if str(version) != str(VERSION):
         raise InputError(f"expected {VERSION}, got {shown(version)}", "version")
+    if is_mass_transfer(data):
+        raise InputError("this is a case of mass transfer; read it with finheat.mass.load", "physics")
     return structure(Case, {name: table for name, table in data.items() if name != key}, Path(folder))
 
 
 def loads(text: str, folder: Path | str = ".", overrides: Mapping[str, object] = FrozenMap()) -> Case:
     """A case from TOML text, whose paths are relative to `folder`."""
-    enforce("file_size", len(text), "characters")
-    return from_dict(_parse(text.removeprefix("\ufeff")), folder, overrides)
+    return from_dict(parse_toml(text), folder, overrides)
 
 
 def load(path: Path | str, overrides: Mapping[str, object] = FrozenMap()) -> Case:

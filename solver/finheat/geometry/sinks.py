@@ -12,8 +12,8 @@ from finheat.arrays import Floats
 from finheat.case import Block, Blocks, Case, Material
 from finheat.case.sinks import PinFinSink, PlateFinSink, Sink
 from finheat.geometry.domain import Domain
-from finheat.geometry.grid import Grid
 from finheat.geometry.expansion import ADIABATIC, centred, expand, row
+from finheat.geometry.grid import Grid
 
 MATERIALS = {
     "sink": Material(name="aluminium-6061"),

@@ -10,14 +10,13 @@ from finheat.case import Blocks, Body, Fin, Layered, MeshFile, Shape, Solve
 from finheat.case import converters as to
 from finheat.case.keys import given_keys
 from finheat.case.quantity import Number, Quantity, is_list, items
-from finheat.case.reading import VERSION, _parse, _with_dotted_names
+from finheat.case.reading import VERSION, is_mass_transfer, parse_toml, with_dotted_names
 from finheat.case.schema import FrozenMap, checked, structure
 from finheat.case.spelling import shown
 from finheat.case.text import read_text
 from finheat.case.units import fits, split_quantity
 from finheat.case.values import changed
 from finheat.errors import InputError
-from finheat.limits import enforce
 
 _MEASURES = ("mol", "kg")
 
@@ -145,9 +144,8 @@ class MassCase:
 
 def loads(text: str, folder: Path | str = ".", overrides: Mapping[str, object] = FrozenMap()) -> MassCase:
     """A case from TOML text, whose paths are relative to `folder`."""
-    enforce("file_size", len(text), "characters")
-    data = changed(_with_dotted_names(_parse(text.removeprefix("\ufeff"))), overrides)
-    if str(data.get("physics")).strip().lower() != "mass":
+    data = changed(with_dotted_names(parse_toml(text)), overrides)
+    if not is_mass_transfer(data):
         raise InputError(
             'a case of mass transfer has physics = "mass", and any other has no such key', "physics"
         )

@@ -12,8 +12,8 @@ from matplotlib.patches import Patch
 from finheat.arrays import Floats
 from finheat.field import Field
 from finheat.output.display import Display, Unit
-from finheat.output.quantities import TEMPERATURE
 from finheat.output.style import literal
+from finheat.quantities import TEMPERATURE
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from finheat.output.display import Display
 from finheat.output.files import together, write_csv, write_json
 from finheat.output.parts import Bullets, Part, Picture, Sections, Table
-from finheat.output.quantities import TEMPERATURE, quantity_of
 from finheat.output.tables import format_table
+from finheat.quantities import TEMPERATURE, quantity_of
 from finheat.studies.compare import Comparison, ComparisonRow
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from finheat.errors import InputError
-from finheat.output.quantities import DIFFERENCE, PERCENT, SHARE, TEMPERATURE
+from finheat.quantities import DIFFERENCE, PERCENT, SHARE, TEMPERATURE
 from finheat.result import Result
 
 _FOOT, _INCH, _POUND, _BTU, _RANKINE = 0.3048, 0.0254, 0.45359237, 1055.05585262, 5 / 9

@@ -8,8 +8,8 @@ from matplotlib.ticker import LogFormatter
 
 from finheat.geometry.cells import element
 from finheat.output.display import Display, moment
-from finheat.output.quantities import TEMPERATURE
 from finheat.output.style import COLOURS, literal, new_figure
+from finheat.quantities import TEMPERATURE
 from finheat.result import Result
 
 _MOST_CURVES = 8

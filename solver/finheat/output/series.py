@@ -8,8 +8,8 @@ from pathlib import Path
 
 from finheat.field import Field
 from finheat.output.files import csv_row, write_text
-from finheat.output.quantities import quantity_of
 from finheat.output.whole import can_revolve
+from finheat.quantities import quantity_of
 
 HISTORY, SERIES, FRAMES = "history.csv", "series.pvd", "series-frames"
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from finheat.output.display import Display, moment
 from finheat.output.parts import Bullets, Part, Table
-from finheat.output.quantities import DIFFERENCE, quantity_of
 from finheat.output.tables import format_table
+from finheat.quantities import DIFFERENCE, quantity_of
 from finheat.result import Result, plain
 
 _FIGURES = (

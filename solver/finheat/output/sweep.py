@@ -9,8 +9,8 @@ from finheat.case import from_si
 from finheat.case.units import parse_unit
 from finheat.output.display import Display, Unit
 from finheat.output.files import write_csv
-from finheat.output.quantities import TEMPERATURE, quantity_of
 from finheat.output.tables import format_table
+from finheat.quantities import TEMPERATURE, quantity_of
 from finheat.result import plain
 from finheat.studies.sweep import Sweep
 from finheat.studies.sweep.outcome import written

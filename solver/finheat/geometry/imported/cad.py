@@ -7,13 +7,12 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 
 from finheat.errors import InputError, SolveError
 from finheat.geometry.imported.formats import read_msh
 from finheat.geometry.imported.source import Source
-from finheat.parallel import rank_and_size
+from finheat.parallel import from_first
 
 STEP = (".step", ".stp")
 _NO_GMSH = 3  # the worker's exit status when it cannot import Gmsh
@@ -21,21 +20,7 @@ _NO_GMSH = 3  # the worker's exit status when it cannot import Gmsh
 
 def read(path: Path) -> Source:
     """Under MPI the first process meshes for all, since two runs of a script need not give the same mesh."""
-    rank, size = rank_and_size()
-    if size == 1 or find_spec("mpi4py") is None:
-        return _mesh(path)
-    from mpi4py import MPI
-
-    outcome: Source | Exception | None = None
-    if rank == 0:
-        try:
-            outcome = _mesh(path)
-        except Exception as error:
-            outcome = error
-    shared = MPI.COMM_WORLD.bcast(outcome)
-    if isinstance(shared, Exception):
-        raise shared
-    return shared
+    return from_first(lambda: _mesh(path))
 
 
 def _mesh(path: Path) -> Source:

@@ -9,7 +9,7 @@ from finheat.api import solve
 from finheat.arrays import Floats
 from finheat.case import value_at
 from finheat.errors import InputError, SolveError
-from finheat.output.quantities import DIFFERENCE
+from finheat.quantities import DIFFERENCE
 from finheat.result import Result
 from finheat.studies.optimize.goals import figure_of, unit_per
 from finheat.studies.optimize.optimum import Constraint, Optimum

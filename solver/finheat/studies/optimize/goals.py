@@ -12,7 +12,7 @@ from finheat.case.sinks import PlateFinSink
 from finheat.case.walk import leaves
 from finheat.errors import InputError
 from finheat.geometry.profiles import Outline
-from finheat.output.quantities import DIFFERENCE, PERCENT, TEMPERATURE, quantity_of
+from finheat.quantities import DIFFERENCE, PERCENT, TEMPERATURE, quantity_of
 from finheat.result import Result
 
 _TABLES = ("geometry.", "material.", "region.", "boundary.", "interface.", "array.", "cooling.", "time.")
