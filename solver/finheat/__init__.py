@@ -52,8 +52,7 @@ if TYPE_CHECKING:
     from finheat.errors import InputError, SolveError
     from finheat.output.snapshot import load_result
     from finheat.result import Result
-    from finheat.studies.biot import biot_study
-    from finheat.studies.biot_lumped import lumped_study
+    from finheat.studies.biot import biot_study, lumped_study
     from finheat.studies.compare import compare
     from finheat.studies.optimize import optimize
     from finheat.studies.sweep import sweep
@@ -98,8 +97,7 @@ _NAMES = {
     "errors": ("InputError", "SolveError"),
     "output.snapshot": ("load_result",),
     "result": ("Result",),
-    "studies.biot": ("biot_study",),
-    "studies.biot_lumped": ("lumped_study",),
+    "studies.biot": ("biot_study", "lumped_study"),
     "studies.compare": ("compare",),
     "studies.optimize": ("optimize",),
     "studies.sweep": ("sweep",),

@@ -12,7 +12,8 @@ import finheat
 from finheat.case import Boundary, Case, Material, MeshFile
 from finheat.cli import main
 from finheat.errors import InputError
-from finheat.output import biot_lumped, files, optimize
+from finheat.output import files, optimize
+from finheat.output.biot import lumped
 from finheat.shipped import shipped
 
 EXAMPLES = shipped("examples")
@@ -109,7 +110,7 @@ def test_a_failed_stdout_costs_no_files(words, written, tmp_path, monkeypatch):
     ("words", "module", "earlier"),
     [
         (OPTIMIZE, optimize, "optimum.json"),
-        (["biot", "--lumped", "--shape", "slab"], biot_lumped, "biot.json"),
+        (["biot", "--lumped", "--shape", "slab"], lumped, "biot.json"),
     ],
 )
 def test_a_full_disk_leaves_an_earlier_study_whole(words, module, earlier, tmp_path, monkeypatch, capsys):

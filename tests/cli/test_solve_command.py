@@ -11,8 +11,8 @@ import pytest
 import pyvista
 
 from finheat.cli import main
-from finheat.output.saving import load_result
 from finheat.output.series import SeriesWriter
+from finheat.output.snapshot import load_result
 from finheat.shipped import shipped
 
 FIN, QUENCH = (str(shipped("examples") / f"{name}.toml") for name in ("straight-fin", "quench"))

@@ -15,7 +15,8 @@ import finheat
 from finheat.case import Material, MeshFile
 from finheat.errors import InputError
 from finheat.output import saving, view
-from finheat.output.saving import load_result, save_data
+from finheat.output.saving import save_data
+from finheat.output.snapshot import load_result
 from finheat.output.summary import summary_text
 
 

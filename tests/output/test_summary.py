@@ -5,7 +5,8 @@ import dataclasses
 import pytest
 
 from finheat.output.display import _SYSTEMS, Display
-from finheat.output.report import Bullets, Code, Table, write_report
+from finheat.output.parts import Bullets, Code, Table
+from finheat.output.report import write_report
 from finheat.output.summary import summary_text
 from finheat.result import with_figures
 

@@ -7,8 +7,7 @@ import pytest
 
 from finheat.cli.main import main
 from finheat.errors import InputError
-from finheat.studies.biot import biot_study
-from finheat.studies.biot_lumped import lumped_study
+from finheat.studies.biot import biot_study, lumped_study
 
 # Per cent, at Bi_t = 0.01, 0.1, 1 and 10.
 TABLE = {

@@ -45,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from finheat.output import sweep as output
+    from finheat.output.sweep import table as output
     from finheat.studies.sweep import running
 
     points, wanted = _points(arguments), tuple(dict.fromkeys(arguments.figure))
@@ -85,8 +85,8 @@ def _points(arguments: Namespace) -> "Points":
 def _run_into(
     folder: Path | None, points: "Points", wanted: tuple[str, ...], arguments: Namespace
 ) -> "Sweep":
-    from finheat.output.sweep import leading_figures, write_sweep_csv
-    from finheat.output.sweep_journal import Journal
+    from finheat.output.sweep.journal import Journal
+    from finheat.output.sweep.table import leading_figures, write_sweep_csv
     from finheat.studies.sweep import running
 
     journal = Journal(arguments.out, points)
@@ -101,7 +101,7 @@ def _run_into(
         with journal.writing():
             sweep = running.run(points, wanted, True, done, journal.record)
             write_sweep_csv(folder / "sweep.csv", sweep)
-            from finheat.output.sweep_plot import plot_sweep
+            from finheat.output.sweep.plot import plot_sweep
 
             figures = list(wanted) or leading_figures(sweep)[:1] or ["heat_rate"]
             plot_sweep(folder / "sweep.png", sweep, points, figures, arguments.units)

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from finheat.mass.result import MassResult
-from finheat.output.compare import draw_errors, percent, sections_text
-from finheat.output.display import Display
+from finheat.output.compare import draw_errors
+from finheat.output.display import Display, percent
 from finheat.output.files import write_csv, write_json
-from finheat.output.parts import Bullets, Part, Table
+from finheat.output.parts import Part, Table, bullets
+from finheat.output.tables import sections_text
 
 # The label and the unit of each figure; N stands for mol or kg. A unit with {} grows with the body's extent.
 _FIGURES = {
@@ -113,10 +114,7 @@ def comparison_text(found: MassResult) -> str:
     ]
     omitted = [f"{entry['name']}: {entry['reason']}" for entry in found.omitted]
     parts: list[Part] = [Table([*header, "Own estimate"], rows, left=2), "\n".join(notes)]
-    return sections_text(
-        _title(found, "every model that fits"),
-        {"": parts, "Left out": [Bullets(omitted)] if omitted else []},
-    )
+    return sections_text(_title(found, "every model that fits"), {"": parts, "Left out": bullets(omitted)})
 
 
 def write_result(result: MassResult, folder: Path) -> None:

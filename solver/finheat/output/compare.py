@@ -1,16 +1,16 @@
 """A comparison of models as text and as files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from finheat.output.display import Display
-from finheat.output.files import together, write_csv, write_json
-from finheat.output.parts import Bullets, Part, Picture, Sections, Table
-from finheat.output.tables import format_table
+from finheat.output.display import Display, percent
+from finheat.output.files import together, write_json, write_records
+from finheat.output.parts import Picture, Sections, Table, bullets
+from finheat.output.tables import sections_text
 from finheat.quantities import TEMPERATURE, quantity_of
-from finheat.studies.compare import Comparison, ComparisonRow
+from finheat.studies.compare import Comparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,28 +22,6 @@ _EXTRAS = {
 }
 
 
-def percent(fraction: float | None, sign: str = "+") -> str:
-    """A fraction in per cent, to four digits or to a millionth."""
-    if fraction is None:
-        return "-"
-    return f"{100 * fraction:{sign}z.{4 if abs(fraction) < 1e-3 else 3 if abs(fraction) < 0.1 else 2}f}"
-
-
-def sections_text(title: str, sections: Sections) -> str:
-    blocks = [title]
-    for heading, parts in sections.items():
-        texts = [_part_text(part) for part in parts]
-        if texts:
-            blocks += ["\n".join(filter(None, (heading, texts[0]))), *texts[1:]]
-    return "\n\n".join(blocks)
-
-
-def _part_text(part: Part) -> str:
-    if isinstance(part, Table):
-        return format_table(*part)
-    return "\n".join(f"- {item}" for item in part.items) if isinstance(part, Bullets) else str(part)
-
-
 def comparison_text(comparison: Comparison, units: str = "C") -> str:
     return sections_text(_title(comparison), _sections(comparison, units))
 
@@ -52,14 +30,13 @@ def write_comparison(comparison: Comparison, folder: Path, units: str = "C") -> 
     from finheat.output.report import write_report
     from finheat.output.style import save_figure
 
-    header = [entry.name for entry in fields(ComparisonRow)]
     with together(folder, stale=("compare.png", "report.html")) as stage:
         write_json(stage / "compare.json", comparison.to_dict())
-        write_csv(stage / "compare.csv", header, map(astuple, comparison.rows))
+        write_records(stage / "compare.csv", comparison.rows)
     save_figure(_figure(comparison, units), folder / "compare.png")
     more: Sections = {
         "Plot": [Picture(folder / "compare.png")],
-        "Warnings": [Bullets(comparison.warnings)] if comparison.warnings else [],
+        "Warnings": bullets(comparison.warnings),
     }
     write_report(folder / "report.html", _title(comparison), {**_sections(comparison, units), **more})
 
@@ -84,11 +61,7 @@ def _sections(comparison: Comparison, units: str) -> Sections:
         note += f"\nRises are over {display.text(comparison.datum, TEMPERATURE)}."
     note += "\nA model's own estimate says how well it was solved, not how well it fits."
     omitted = [f"{entry.name}: {entry.reason}" for entry in comparison.omitted]
-    parts: list[Part] = [_table(comparison, display), note]
-    return {
-        "": parts,
-        "Left out": [Bullets(omitted)] if omitted else [],
-    }
+    return {"": [_table(comparison, display), note], "Left out": bullets(omitted)}
 
 
 def _table(comparison: Comparison, display: Display) -> Table:

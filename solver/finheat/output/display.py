@@ -138,3 +138,10 @@ def _significant(value: float, error: float) -> str:
 def _place(error: float) -> int:
     """The decimal place of an error's first digit."""
     return max(0, -math.floor(math.log10(error) + 1e-9)) if math.isfinite(error) else 0
+
+
+def percent(fraction: float | None, sign: str = "+") -> str:
+    """A fraction in per cent, to four digits or to a millionth."""
+    if fraction is None:
+        return "-"
+    return f"{100 * fraction:{sign}z.{4 if abs(fraction) < 1e-3 else 3 if abs(fraction) < 0.1 else 2}f}"

@@ -6,6 +6,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,11 @@ def together(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
             draft.replace(folder / draft.name)
 
 
+def write_bytes(path: Path, data: bytes) -> None:
+    with atomic(path) as draft:
+        draft.write_bytes(data)
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as draft:
         # A file's name that the locale could not decode still holds its raw bytes.
@@ -71,6 +77,11 @@ def write_json(path: Path, data: Any) -> None:
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     with atomic(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(map(csv_row, (header, *rows)))
+
+
+def write_records(path: Path, records: Sequence[Any]) -> None:
+    """Dataclasses of one kind, with a column for each field."""
+    write_csv(path, [entry.name for entry in fields(records[0])], map(astuple, records))
 
 
 def csv_row(row: Iterable[Any]) -> list[Any]:

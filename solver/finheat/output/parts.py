@@ -31,3 +31,8 @@ class Bullets(NamedTuple):
 
 Part: TypeAlias = str | Table | Picture | Code | Bullets
 Sections: TypeAlias = Mapping[str, Sequence[Part]]
+
+
+def bullets(items: Sequence[str]) -> list[Part]:
+    """The parts of a section that lists `items`: none if there are none, so that it is left out."""
+    return [Bullets(items)] if items else []

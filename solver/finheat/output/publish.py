@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from finheat.output.display import Display
-from finheat.output.parts import Bullets, Code, Part, Picture
+from finheat.output.parts import Bullets, Code, Part, Picture, bullets
 from finheat.output.snapshot import case_data
 from finheat.output.summary import flat_parts, summary_sections, title_of
 from finheat.result import Result
@@ -73,7 +73,7 @@ def _write_report(result: Result, path: Path, display: Display, pictures: list[P
     ]
     page: dict[str, list[Part]] = {
         "": [title_of(result, named=False)],
-        "Warnings": [Bullets(result.warnings)] if result.warnings else [],
+        "Warnings": bullets(result.warnings),
         "Results": flat_parts(sections),
         "Pictures": pictures,
         "Accuracy": accuracy,

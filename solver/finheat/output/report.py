@@ -7,10 +7,8 @@ from typing import Any
 import jinja2
 
 from finheat.output.files import write_text
-from finheat.output.parts import Bullets, Code, Picture, Sections, Table
+from finheat.output.parts import Sections, Table
 from finheat.output.versions import versions
-
-__all__ = ["Bullets", "Code", "Picture", "Table", "render_sections", "write_report"]
 
 
 def write_report(path: Path, title: str, sections: Sections) -> None:

@@ -13,14 +13,12 @@ from pathlib import Path
 from filelock import FileLock
 
 from finheat.errors import InputError
-from finheat.output.files import atomic, write_csv, write_json
+from finheat.output.files import write_bytes, write_csv, write_json
 from finheat.output.publish import PICTURES, REPORT, publish
 from finheat.output.series import FRAMES, HISTORY, SERIES, SeriesWriter, column_names
-from finheat.output.snapshot import ARCHIVE, RESULT, load_result, snapshot
+from finheat.output.snapshot import ARCHIVE, RESULT, snapshot
 from finheat.parallel import is_first
 from finheat.result import Result
-
-__all__ = ["check_folder", "load_result", "save", "save_data"]
 
 _PROFILE, _GRID = "profile.csv", "field.vtu"
 # Each table, with a column that it always has.
@@ -57,7 +55,7 @@ def save_data(
         document, archives = snapshot(result)
         write_json(stage / RESULT, document)
         for archive, data in archives.items():
-            _write(stage / archive, data)
+            write_bytes(stage / archive, data)
         for table, columns in ((_PROFILE, result.profile), (HISTORY, result.history)):
             if columns is not None:
                 write_csv(stage / table, column_names(columns), zip(*columns.values(), strict=True))
@@ -72,11 +70,6 @@ def save_data(
     return found
 
 
-def _write(path: Path, data: bytes) -> None:
-    with atomic(path) as draft:
-        draft.write_bytes(data)
-
-
 def _write_grid(result: Result, path: Path, revolve: bool) -> list[str]:
     if result.field is None:
         return []
@@ -84,7 +77,7 @@ def _write_grid(result: Result, path: Path, revolve: bool) -> list[str]:
         from finheat.output.grid import to_pyvista, vtu_bytes
     except ImportError as error:
         return [f"{path.name} was not written, because VTK does not load ({error}). See `finheat doctor`."]
-    _write(path, vtu_bytes(to_pyvista(result, revolve)))
+    write_bytes(path, vtu_bytes(to_pyvista(result, revolve)))
     return []
 
 

@@ -10,7 +10,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from finheat.output.files import atomic
+from finheat.output.files import write_bytes
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -39,9 +39,7 @@ def literal(text: str) -> str:
 
 def save_figure(figure: Figure, path: Path) -> None:
     """Write the figure atomically, in the format of the path's suffix."""
-    data = figure_bytes(figure, path.suffix[1:].lower())
-    with atomic(path) as draft:
-        draft.write_bytes(data)
+    write_bytes(path, figure_bytes(figure, path.suffix[1:].lower()))
 
 
 def figure_bytes(figure: Figure, kind: str = "png") -> bytes:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from finheat.output.display import Display, moment
-from finheat.output.parts import Bullets, Part, Table
+from finheat.output.parts import Part, Table, bullets
 from finheat.output.tables import format_table
 from finheat.quantities import DIFFERENCE, quantity_of
 from finheat.result import Result, plain
@@ -37,9 +37,10 @@ def summary_text(result: Result, units: str = "C", spell: Callable[[str], str] =
 def summary_html(result: Result, units: str = "C") -> str:
     from finheat.output.report import render_sections
 
-    warnings: list[Part] = [Bullets(result.warnings)] if result.warnings else []
     sections = summary_sections(result, Display.of(result, units))
-    return render_sections({"": [title_of(result), *flat_parts(sections)], "Warnings": warnings})
+    return render_sections(
+        {"": [title_of(result), *flat_parts(sections)], "Warnings": bullets(result.warnings)}
+    )
 
 
 def title_of(result: Result, named: bool = True) -> str:

@@ -1,6 +1,8 @@
-"""Plain-text tables."""
+"""Tables, and sections that hold them, as plain text."""
 
 from collections.abc import Iterable, Sequence
+
+from finheat.output.parts import Bullets, Part, Sections, Table
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> str:
@@ -14,3 +16,18 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int
         ).rstrip()
         for line in lines
     )
+
+
+def sections_text(title: str, sections: Sections) -> str:
+    blocks = [title]
+    for heading, parts in sections.items():
+        texts = [_part_text(part) for part in parts]
+        if texts:
+            blocks += ["\n".join(filter(None, (heading, texts[0]))), *texts[1:]]
+    return "\n\n".join(blocks)
+
+
+def _part_text(part: Part) -> str:
+    if isinstance(part, Table):
+        return format_table(*part)
+    return "\n".join(f"- {item}" for item in part.items) if isinstance(part, Bullets) else str(part)

@@ -1,22 +1,21 @@
 """The Biot study of fins as text and as files."""
 
-from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import astuple
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from finheat.output.compare import percent, sections_text
-from finheat.output.files import together, write_csv, write_json
-from finheat.output.parts import Bullets, Picture, Sections, Table
+from finheat.output.biot.files import OWN_FILES, write_figure_and_report
+from finheat.output.display import percent
+from finheat.output.files import together, write_csv, write_json, write_records
+from finheat.output.parts import Sections, Table, bullets
+from finheat.output.tables import sections_text
 from finheat.studies.biot import BiotStudy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Beside biot.json and biot.csv, of either kind of study.
-OWN_FILES = ("limits.csv", "curves.csv", "map.csv", "biot.png", "biot.pdf", "report.html")
 _MARKERS = {"straight": "o", "pin": "^", "square": "s", "annular": "D"}
 _ENGINES = {"dolfinx": "DOLFINx", "skfem": "scikit-fem"}
 _TIPS = {"temperature": "tip held at ambient", "infinite": "no end"}
@@ -37,21 +36,8 @@ def write_study(study: BiotStudy, folder: Path) -> None:
                 (shape, *point) for shape in curves for point in zip(*curves[shape].values(), strict=True)
             )
             write_csv(stage / "curves.csv", ["shape", *next(iter(curves.values()))], points)
-    warnings: Sections = {"Warnings": [Bullets(study.warnings)] if study.warnings else []}
+    warnings: Sections = {"Warnings": bullets(study.warnings)}
     write_figure_and_report(folder, _figure(study), _title(study), {**_sections(study), **warnings})
-
-
-def write_records(path: Path, records: Sequence[Any]) -> None:
-    write_csv(path, [entry.name for entry in fields(records[0])], map(astuple, records))
-
-
-def write_figure_and_report(folder: Path, figure: "Figure", title: str, sections: Sections) -> None:
-    from finheat.output.report import write_report
-    from finheat.output.style import save_figure
-
-    for suffix in ("png", "pdf"):
-        save_figure(figure, folder / f"biot.{suffix}")
-    write_report(folder / "report.html", title, {"Figure": [Picture(folder / "biot.png")], **sections})
 
 
 def _title(study: BiotStudy) -> str:

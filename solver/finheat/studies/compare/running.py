@@ -1,8 +1,8 @@
 """Solve one case in every model that fits it, and measure each against the best."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import attrs
@@ -10,70 +10,19 @@ import numpy as np
 
 from finheat import exact
 from finheat.api import solve, with_options
-from finheat.arrays import Floats
 from finheat.case import AnnularFin, Body, Case, Fin, Layered, PinFin
 from finheat.closed_form.layered import Stack
 from finheat.closed_form.transient import Quench
 from finheat.errors import InputError, SolveError
 from finheat.geometry.shapes import domain_of, models_of
 from finheat.progress import progress
-from finheat.result import FORMAT_VERSION, Result, plain
-from finheat.studies import compare_approximations as shortcuts
-from finheat.studies.compare_measure import FRAMES, SteadyMeasure, TransientMeasure
-
-__all__ = ["Comparison", "ComparisonRow", "Omission", "compare"]
+from finheat.result import Result
+from finheat.studies import fin_shortcuts as shortcuts
+from finheat.studies.compare.measure import FRAMES, SteadyMeasure, TransientMeasure
+from finheat.studies.compare.outcome import Comparison, ComparisonRow, Omission
 
 _MODELS = ("lumped", "1d", "2d", "3d")
 _LINE_SHORTCUTS = ("network model", "1D fin")  # a shape's own names for its 1d model
-
-
-@dataclass(frozen=True, kw_only=True)
-class ComparisonRow:
-    name: str
-    model: str | None
-    method: str  # "exact", "numerical" or "approximation"
-    figure: str
-    value: float
-    error: float | None  # against the reference
-    error_estimate: float | None = None  # its own, of solving its model
-    worst_error: float | None = None  # of a transient: in the hottest or the coldest point, over time
-    engine: str | None = None
-    unknowns: int | None = None
-    tip_temperature: float | None = None
-    max_temperature: float | None = None
-    convected_heat_rate: float | None = None
-    radiated_heat_rate: float | None = None
-
-
-@dataclass(frozen=True)
-class Omission:
-    name: str
-    reason: str
-    failed: bool = False  # the model fits, but could not be solved
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison:
-    """The rows, simplest first. `results` and a transient's `histories` go by the rows' names."""
-
-    figure: str
-    datum: float | None  # K, from which the figure is counted if it is a rise
-    reference: str
-    reference_uncertainty: float
-    rows: tuple[ComparisonRow, ...]
-    omitted: tuple[Omission, ...]
-    warnings: tuple[str, ...]
-    results: Mapping[str, Result] = field(repr=False)
-    histories: Mapping[str, Mapping[str, Floats]] = field(repr=False)
-
-    def __getitem__(self, name: str) -> ComparisonRow:
-        return {row.name: row for row in reversed(self.rows)}[name]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `compare --json` prints."""
-        names = ("figure", "datum", "reference", "reference_uncertainty", "rows", "omitted", "warnings")
-        about = {"version": FORMAT_VERSION, "per": self.results[self.reference].per}
-        return plain(about | {name: getattr(self, name) for name in names})
 
 
 def compare(

@@ -9,10 +9,7 @@ import numpy as np
 from finheat import exact
 from finheat.arrays import Floats
 from finheat.result import FORMAT_VERSION, plain
-from finheat.studies.biot import DECADES
-from finheat.studies.biot_checks import biot_numbers, chosen
-
-__all__ = ["LumpedRow", "LumpedStudy", "lumped_study"]
+from finheat.studies.biot.arguments import DECADES, biot_numbers, chosen
 
 SHAPES = ("slab", "cylinder", "sphere")
 _POSITIONS = np.sin(np.linspace(0, np.pi / 2, 21))  # crowded toward the surface, where changes begin

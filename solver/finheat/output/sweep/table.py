@@ -10,7 +10,7 @@ from finheat.case.units import parse_unit
 from finheat.output.display import Display, Unit
 from finheat.output.files import write_csv
 from finheat.output.tables import format_table
-from finheat.quantities import TEMPERATURE, quantity_of
+from finheat.quantities import quantity_of
 from finheat.result import plain
 from finheat.studies.sweep import Sweep
 from finheat.studies.sweep.outcome import written
@@ -25,13 +25,9 @@ _LEADING = (
 _MOST_FIGURES, _MOST_ROWS, _MOST_NOTES = 4, 200, 10
 
 
-def _si_unit(figure: str) -> str:
-    return TEMPERATURE if figure.startswith("probes/") else quantity_of(figure.rpartition("/")[2]).unit
-
-
 def shown_unit(sweep: Sweep, figure: str, units: str) -> Unit:
     typical = float(np.nanmax(abs(sweep[figure]), initial=0.0))
-    return Display(units, sweep.per).unit(_si_unit(figure), typical)
+    return Display(units, sweep.per).unit(quantity_of(figure).unit, typical)
 
 
 def typed_values(axis: Axis, values: np.ndarray) -> np.ndarray:
@@ -117,7 +113,7 @@ def _changes(sweep: Sweep, name: str) -> bool:
 
 def _column(sweep: Sweep, name: str, shown: np.ndarray, units: str) -> tuple[str, list[str]]:
     """The heading and the cells of a figure, with no more digits than each row's error leaves."""
-    si, unit = _si_unit(name), shown_unit(sweep, name, units)
+    si, unit = quantity_of(name).unit, shown_unit(sweep, name, units)
     finest = min(1e-3, np.ptp(sweep[name][np.isfinite(sweep[name])]) / 100) if _changes(sweep, name) else 1e-3
     values, errors, kelvins = (
         sweep[key].ravel()[shown] for key in (name, "error_estimate", "temperature_error")

@@ -12,13 +12,10 @@ from finheat.arrays import Floats
 from finheat.errors import InputError
 from finheat.progress import progress
 from finheat.result import FORMAT_VERSION, Result, plain
-from finheat.studies import compare_approximations as shortcuts
-from finheat.studies.biot_checks import biot_numbers, chosen, in_range
-from finheat.studies.biot_fins import SHAPES, TIPS, UnitFin, share_of_base
+from finheat.studies import fin_shortcuts as shortcuts
+from finheat.studies.biot.arguments import DECADES, biot_numbers, chosen, in_range
+from finheat.studies.biot.unit_fin import SHAPES, TIPS, UnitFin, share_of_base
 
-__all__ = ["BiotLimits", "BiotRow", "BiotStudy", "biot_study"]
-
-DECADES = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
 _LEVELS = (0.01, 0.05, 0.1)
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from finheat.output.files import together, write_csv, write_json
-from finheat.output.report import Bullets, Picture, Table, write_report
+from finheat.output.parts import Picture, Table, bullets
+from finheat.output.report import write_report
 from finheat.output.style import COLOURS, new_figure, save_figure
-from finheat.output.verify import LEGEND, outcomes_data, outcomes_table, reasons, tally
+from finheat.output.verify.table import LEGEND, outcomes_data, outcomes_table, reasons, tally
 from finheat.studies.verify.outcome import Comparison, Outcome
 
 _RULE = (
@@ -47,7 +48,7 @@ def save_outcomes(outcomes: Sequence[Outcome], folder: Path) -> None:
             pictures.append(Picture(path, _CAPTIONS[name]))
     sources = Table(("benchmark", "reference"), [(entry.name, entry.source) for entry in outcomes], left=2)
     sections: dict[str, list[Any]] = {
-        "Verdict": [tally(outcomes), _RULE, *([Bullets(reasons(outcomes))] if reasons(outcomes) else [])],
+        "Verdict": [tally(outcomes), _RULE, *bullets(reasons(outcomes))],
         "Convergence": pictures,
         "Results": [LEGEND, _for_browser(outcomes_table(outcomes))],
         "Sources": [sources],

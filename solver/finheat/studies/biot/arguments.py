@@ -1,4 +1,4 @@
-"""Checks on the arguments that the Biot studies share."""
+"""The arguments that the Biot studies share, and their checks."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,6 +6,7 @@ from finheat.case import suggest
 from finheat.errors import InputError
 from finheat.limits import enforce
 
+DECADES = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
 BIOT_RANGE = (1e-6, 1e4)
 
 

@@ -1,0 +1,1 @@
+"""The Biot studies as text and as files."""

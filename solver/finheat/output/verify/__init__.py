@@ -1,0 +1,1 @@
+"""The verification benchmarks as text and as files."""

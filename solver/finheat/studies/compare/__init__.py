@@ -1,0 +1,6 @@
+"""One case in every model that fits it."""
+
+from finheat.studies.compare.outcome import Comparison, ComparisonRow
+from finheat.studies.compare.running import compare
+
+__all__ = ["Comparison", "ComparisonRow", "compare"]
