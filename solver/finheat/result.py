@@ -14,6 +14,7 @@ from finheat.case import Case
 from finheat.field import Field
 
 FORMAT_VERSION = 1
+NOT_MET = "was not met"  # marks the warning of a missed tolerance
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,22 @@ def with_figures(result: Result, warnings: list[str] | None = None, **figures: A
     }
     warned = (*result.warnings, *(warnings or ()))
     return dataclasses.replace(result, **own, details={**result.details, **figures}, warnings=warned)
+
+
+def shortcut(name: str, figure: str, value: float, truth: float, datum: float = 0.0) -> dict[str, Any]:
+    """An entry of `details["shortcuts"]`: a simpler estimate of `figure`, with its error above `datum`."""
+    rise = truth - datum
+    return {
+        "name": name,
+        "figure": figure,
+        "value": value,
+        "error": (value - datum) / rise - 1 if rise else None,
+    }
+
+
+def tolerance_warnings(error: float, tolerance: float) -> list[str]:
+    missed = f"The tolerance of {tolerance:.1e} {NOT_MET}: the estimated error is {error:.1e}."
+    return [missed] if error > tolerance else []
 
 
 def plain(value: Any) -> Any:

@@ -224,3 +224,14 @@ APART = [box("a", [0, 1], [0, 1]), box("b", [2, 3], [0, 1])]
 def test_refusals(case, message):
     with pytest.raises(InputError, match=message):
         finheat.solve(case)
+
+
+def test_a_probe_on_a_jump_says_which_side_it_reads():
+    probes = {"on": [1, 0.3], "off": [0.5, 0.3]}
+    result = finheat.solve(
+        two_layers(2, interface=[{"between": ["a", "b"], "resistance": 0.25}], probe=probes)
+    )
+    assert result.probes == pytest.approx({"on": 325, "off": 375})
+    assert [warning for warning in result.warnings if "Probe" in warning] == [
+        "Probe 'on' is on an interface, where the temperature jumps: it reads the side of 'b'."
+    ]

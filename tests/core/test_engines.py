@@ -115,7 +115,7 @@ def test_a_failure_on_one_rank_ends_them_all(mpiexec, tmp_path):
     )
     done = run(*mpiexec, sys.executable, "-c", script, str(written(SOLID, tmp_path)))
     assert done.returncode != 0
-    assert "rank 1" in done.stderr and "ZeroDivisionError" in done.stderr
+    assert "rank 1" in done.stderr and "division by zero" in done.stderr
 
 
 def test_a_killed_compile_and_an_unwritable_cache_do_no_harm(dolfinx, tmp_path):

@@ -189,3 +189,14 @@ def test_a_coefficient_that_is_infinite_at_the_root():
     )
     assert abs(result.heat_rate / (100 * 2 * 20 * 0.2) - 1) <= result.error_estimate <= 1e-4
     assert result.effectiveness is None
+
+
+@pytest.mark.parametrize("slope", [2, 4, 30])
+def test_joule_heating_is_steady_only_below_its_critical_slope(slope):
+    material = {"conductivity": 1, "heat_generation": law(f"10 + {slope} * (T - 300)")}
+    case = layered("slab", {"wire": 1.0}, material=material, boundary={"inner": held(300.0)})
+    if slope < np.pi**2 / 4:
+        assert finheat.solve(case).max_temperature == pytest.approx(300 + 5 / np.cos(2**0.5) - 5)
+    else:
+        with pytest.raises(SolveError, match="runaway"):
+            finheat.solve(case)

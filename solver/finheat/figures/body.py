@@ -142,6 +142,10 @@ def _radiation_split(solution: Solution) -> dict[str, float]:
 def _warnings(solution: Solution, tolerance: float) -> list[str]:
     system, error = solution.system, solution.error
     found = _assumptions(system.domain, system)
+    for name, side in solution.meter.on_jumps.items():
+        found.append(
+            f"Probe '{name}' is on an interface, where the temperature jumps: it reads the side of '{side}'."
+        )
     for one, other in clashes(system):
         found.append(
             f"Boundaries '{one}' and '{other}' meet and are held at different temperatures. The heat that passes "

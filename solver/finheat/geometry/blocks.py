@@ -199,7 +199,7 @@ def _first_mesh(case: Case, grid: Grid) -> Grid:
             # A field that is even about the middle of a cell hides from the odd degree above it, as that
             # across a fin or a centred chip would. Beside a mirror, the cell is half of such a field already.
             if len(pieces[-1]) == 2 and np.isfinite(exponents[index]):
-                pieces.append(np.array([0.55 * low + 0.45 * high]))
+                pieces.append(np.array([(low + high) / 2]))
         lines.append(np.unique(np.concatenate(pieces)))
     return replace(grid, lines=tuple(lines))
 

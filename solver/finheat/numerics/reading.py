@@ -48,6 +48,7 @@ class Meter:
         for wall in system.walls:
             self._areas[wall.name] = self._areas.get(wall.name, 0.0) + wall.patch.integral(1.0)
         self.areas = self._untwinned(self._areas, share=0.5)
+        self.on_jumps: dict[str, str] = {}  # each probe on a resistive interface, with the side that it reads
         self.probes = {name: self._place(name, point) for name, point in system.domain.probes.items()}
 
     def read(self, state: State, polished: Collection[str] = ("peak", "trough")) -> Reading:
@@ -117,15 +118,26 @@ class Meter:
         return named
 
     def _place(self, name: str, point: Floats) -> tuple[int, Floats]:
-        """The cell that holds a probe, and its basis functions there."""
-        space = self.system.space
+        """The cell that holds a probe, and its basis functions there. On a jump, the later region has it."""
+        mesh, folded = self.system.space.mesh, fold(point, self.system.domain.mirrors)
         # A point on a curved surface may lie just outside the cells that approximate it.
-        slack = 1e-9 if space.mesh.aligned else 1e-4
-        found = locate(space.mesh.shape, space.mesh.nodes, fold(point, self.system.domain.mirrors), slack)
+        found = locate(mesh.shape, mesh.nodes, folded, 1e-9 if mesh.aligned else 1e-4)
         if found is None:
             where = ", ".join(f"{x:.6g}" for x in point)
             raise InputError(f"({where}) m lies outside the solid", f"probe.{name}")
-        return found[0], space.element.values(found[1][None])[0]
+        if mesh.contact:
+            sides = {
+                region: (int(cells[inside[0]]), inside[1])
+                for region, cells in enumerate(self.system.members)
+                if (inside := locate(mesh.shape, mesh.nodes[cells], folded))
+            }
+            if (
+                np.isin(mesh.region[[mesh.contact.near.cell, mesh.contact.far.cell]], list(sides))
+                .all(axis=0)
+                .any()
+            ):
+                found, self.on_jumps[name] = sides[max(sides)], mesh.region_names[max(sides)]
+        return found[0], self.system.space.element.values(found[1][None])[0]
 
     def _reactions(self, state: State) -> dict[str, Floats]:
         """The heat that enters at each held unknown, by boundary.

@@ -97,7 +97,10 @@ def _solver(matrix: Any, simpler: Any, options: dict[str, Any], from_vertices: A
 def _solve(solver: Any, load: Floats) -> Floats:
     answer, right = solver.getOperators()[0].createVecs()
     right.array[:] = load
-    solver.solve(right, answer)
+    try:
+        solver.solve(right, answer)
+    except PETSc.Error as error:  # it wraps whatever a shell matrix raises, Ctrl-C included
+        raise error.__cause__ or SolveError(f"the linear solver failed: {error}") from None
     if (reason := solver.getConvergedReason()) <= 0:
         raise SolveError(f"the linear solver failed: PETSc reports {_REASONS.get(reason, reason)}")
     return answer.array.copy()
