@@ -50,6 +50,11 @@ class Boundary:
             raise InputError("has no effect without emissivity", "surroundings")
 
 
+def surroundings_of(boundary: Boundary) -> Property | None:
+    """The temperature to which a face radiates."""
+    return boundary.ambient if boundary.surroundings is None else boundary.surroundings
+
+
 def _pair(value: Sequence[str]) -> tuple[str, str]:
     first, second = structure(tuple[str, ...], items(value, 'two regions, such as ["chip", "sink"]', 2))
     if first == second:

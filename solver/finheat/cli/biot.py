@@ -5,7 +5,6 @@ from typing import Any
 
 from finheat.cli import common
 from finheat.errors import InputError
-from finheat.output.terminal import say
 
 _FOR_FINS = ("slenderness", "tip", "inner_radius", "engine", "tolerance")
 
@@ -52,15 +51,9 @@ def run(arguments: Namespace) -> int:
         if error.key in ("shape", "bi", "slenderness", "inner-radius", "tolerance"):
             raise InputError(error.message, f"--{error.key}") from None
         raise
-    try:  # a closed pipe must not cost the files, nor a full disk the figures
+    with common.printed_after(study, arguments, lambda: text(study)):
         if folder:
             write(study, folder)
-    finally:
-        if arguments.json:
-            common.print_json(study.to_dict())
-        else:
-            say(text(study))
-        common.print_warnings(getattr(study, "warnings", ()))
     return 0
 
 

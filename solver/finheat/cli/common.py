@@ -31,13 +31,26 @@ def add_case(parser: ArgumentParser) -> None:
 def add_solver(parser: ArgumentParser, model: bool = True) -> None:
     if model:
         parser.add_argument("--model", type=str.lower, choices=("lumped", "1d", "2d", "3d"))
-    parser.add_argument("--engine", type=str.lower, choices=("dolfinx", "skfem"), help="for 2D and 3D")
+    add_engine(parser)
     parser.add_argument("--tolerance", type=float, help="of the headline figure, relative")
+
+
+def add_engine(parser: ArgumentParser) -> None:
+    parser.add_argument("--engine", type=str.lower, choices=("dolfinx", "skfem"), help="for 2D and 3D")
+
+
+def solver_options(arguments: Namespace) -> dict[str, Any]:
+    """The flags of `add_solver`, as the keywords of `solve`."""
+    return {name: getattr(arguments, name) for name in ("model", "engine", "tolerance")}
 
 
 def add_units(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--units", type=str.upper, choices=("C", "K", "US"), default="C", help="of text and pictures"
+        "--units",
+        type=str.upper,
+        choices=("C", "K", "US"),
+        default="C",
+        help="of text and pictures (default: C)",
     )
 
 
@@ -102,7 +115,7 @@ def printed_after(answer: Any, arguments: Namespace, text: Callable[[], str]) ->
             print_json(answer.to_dict())
         else:
             say(text())
-        print_warnings(answer.warnings)
+        print_warnings(getattr(answer, "warnings", ()))
 
 
 def print_json(data: Any) -> None:

@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 
 from finheat.cli import common
 from finheat.errors import InputError
-from finheat.output.terminal import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,18 +36,12 @@ def run(arguments: Namespace) -> int:
 
     case = common.read_case(arguments)
     folder = common.output_folder(arguments)
-    names = ("maximize", "minimize", "subject_to", "model", "engine", "tolerance")
-    options = {name: getattr(arguments, name) for name in names}
-    optimum = optimize(case, _ranges(arguments.vary), **options, show_progress=True)
-    try:  # a closed pipe must not cost the files, nor a full disk the figures
+    goals = {name: getattr(arguments, name) for name in ("maximize", "minimize", "subject_to")}
+    options = common.solver_options(arguments)
+    optimum = optimize(case, _ranges(arguments.vary), **goals, **options, show_progress=True)
+    with common.printed_after(optimum, arguments, lambda: optimum_text(optimum)):
         if folder:
             optimum.save(folder)
-    finally:
-        if arguments.json:
-            common.print_json(optimum.to_dict())
-        else:
-            print(printable(optimum_text(optimum)))
-        common.print_warnings(optimum.warnings)
     return 0 if optimum.converged else 1
 
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from finheat.cli import common
 from finheat.errors import InputError
@@ -16,11 +16,16 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    add_solving(parser)
+    add_display(parser)
+    common.add_output(parser)
+
+
+def add_solving(parser: ArgumentParser) -> None:
+    """The arguments that `solved` reads, and the case."""
     common.add_case(parser)
     common.add_solver(parser)
     parser.add_argument("--exact", action="store_true", help="use the model's closed form or series")
-    add_display(parser)
-    common.add_output(parser)
 
 
 def add_display(parser: ArgumentParser) -> None:
@@ -49,17 +54,13 @@ def run(arguments: Namespace) -> int:
 def solved(case: "Case", arguments: Namespace, recorder: "Recorder | None" = None) -> "Result":
     from finheat.api import solve
 
-    return solve(case, recorder=recorder, **_options(arguments))
-
-
-def _options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("model", "engine", "tolerance", "exact")}
+    return solve(case, recorder=recorder, exact=arguments.exact, **common.solver_options(arguments))
 
 
 def _solve_mass(folder: Path | None, case: "MassCase", arguments: Namespace) -> None:
     from finheat.mass import output, solve
 
-    result = solve(case, **_options(arguments))
+    result = solve(case, exact=arguments.exact, **common.solver_options(arguments))
     with common.printed_after(result, arguments, lambda: output.result_text(result)):
         if folder:
             output.write_result(result, folder)

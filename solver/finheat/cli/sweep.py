@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from finheat.cli import common
 from finheat.errors import InputError, SolveError
-from finheat.output.terminal import printable
+from finheat.output.terminal import say
 
 if TYPE_CHECKING:
     from finheat.studies.sweep import Sweep
@@ -34,13 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--resume", action="store_true", help="go on with the sweep in the folder of --out")
     common.add_solver(parser)
-    parser.add_argument(
-        "--units",
-        type=str.upper,
-        choices=("C", "K", "US"),
-        default="C",
-        help="of text and plots (default: C)",
-    )
+    common.add_units(parser)
     common.add_output(parser)
 
 
@@ -57,7 +51,7 @@ def run(arguments: Namespace) -> int:
         common.print_json(sweep.to_dict())
     else:
         figures = output.leading_figures(sweep, wanted)
-        print(printable(output.sweep_table(sweep, points, figures, arguments.units)))
+        say(output.sweep_table(sweep, points, figures, arguments.units))
     common.print_warnings(output.warning_notes(sweep, points))
     if sweep.failed.any():
         count = f"{sweep.failed.sum():,} of {points.size:,} points failed"
@@ -66,8 +60,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _points(arguments: Namespace) -> "Points":
-    from finheat.studies.sweep.points import check_distinct
     from finheat.studies.sweep.running import plan
+    from finheat.studies.varied import check_distinct
 
     if arguments.resume and arguments.out is None:
         raise InputError("needs --out, the folder of the sweep that is to go on", "--resume")
@@ -78,8 +72,7 @@ def _points(arguments: Namespace) -> "Points":
                 f"expected KEY=VALUES, such as geometry.length=10mm:50mm:9; got {text!r}", "--vary"
             )
     check_distinct([key for key, _ in pairs], tuple(text.partition("=")[0] for text in arguments.set))
-    options = {name: getattr(arguments, name) for name in ("model", "engine", "tolerance")}
-    return plan(common.read_case(arguments), dict(pairs), arguments.zip, **options)
+    return plan(common.read_case(arguments), dict(pairs), arguments.zip, **common.solver_options(arguments))
 
 
 def _run_into(

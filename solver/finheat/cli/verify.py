@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "filters", nargs="*", metavar="NAME", help="run those whose names contain any of these"
     )
     parser.add_argument("--quick", action="store_true", help="leave out the slow ones")
-    parser.add_argument("--engine", type=str.lower, choices=("dolfinx", "skfem"), help="for 2D and 3D")
+    common.add_engine(parser)
     parser.add_argument("--list", action="store_true", help="list them with their sources, and run none")
     common.add_output(parser)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from finheat.cli import common
-from finheat.cli.solve import add_display, solved
+from finheat.cli.solve import add_display, add_solving, solved
 from finheat.errors import InputError
 from finheat.parallel import is_first
 
@@ -17,9 +17,7 @@ _SHOWN = ("temperature", "heat-flux", "regions", "profile", "history", "converge
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "CASE may also be a saved result: the folder of `solve --out`, or its result.json."
-    common.add_case(parser)
-    common.add_solver(parser)
-    parser.add_argument("--exact", action="store_true", help="use the model's closed form or series")
+    add_solving(parser)
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="write a PNG, PDF or SVG; a folder gets view.png"
     )

@@ -7,7 +7,7 @@ import numpy as np
 from finheat.conduction import TOLERANCES
 from finheat.errors import InputError
 from finheat.geometry.domain import Domain
-from finheat.result import Result, with_figures
+from finheat.result import Result, tolerance_warnings, with_figures
 
 ROUNDING = 1e-12  # relative: what the closed forms are tested to
 KELVIN_ROUNDING = 8 * float(np.finfo(float).eps)  # of a difference between temperatures, relative to them
@@ -31,8 +31,7 @@ def exact_result(domain: Domain, error: float, warnings: list[str] | None = None
         for key in ("degree", "cells")
         if getattr(case.solve, key)
     ]
-    if error > tolerance:
-        notes.append(f"The tolerance of {tolerance:.1e} was not met: the estimated error is {error:.1e}.")
+    notes += tolerance_warnings(error, tolerance)
     own = ("headline", "temperature_error", "energy_balance", "max_temperature", "min_temperature")
     result = Result(
         case=case,

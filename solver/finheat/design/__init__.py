@@ -1,1 +1,1 @@
-"""Design with fins: arrays, networks, correlations and optimisation."""
+"""Design with fins: arrays, networks, correlations and the radiation between fins."""

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from finheat.case import Case
 from finheat.errors import InputError
-from finheat.result import Result, with_figures
+from finheat.result import NOT_MET, Result, shortcut, tolerance_warnings, with_figures
 
 Conduct: TypeAlias = Callable[[Case], Result]  # solves a case that has no [array] or [cooling]
 
@@ -19,10 +19,9 @@ def without_warnings(result: Result, *phrases: str) -> Result:
 
 def with_error(result: Result, error: float, tolerance: float) -> Result:
     """The result with the error estimate and tolerance of the whole calculation."""
-    missed = [f"The tolerance of {tolerance:.1e} was not met: the estimated error is {error:.1e}."]
     return with_figures(
-        without_warnings(result, "was not met"),
-        missed if error > tolerance else [],
+        without_warnings(result, NOT_MET),
+        tolerance_warnings(error, tolerance),
         error_estimate=error,
         tolerance=tolerance,
     )
@@ -30,13 +29,7 @@ def with_error(result: Result, error: float, tolerance: float) -> Result:
 
 def with_shortcut(result: Result, name: str, figure: str, value: float, datum: float = 0.0) -> Result:
     """List a simpler estimate of `figure`, with its error on the rise above `datum`."""
-    own = getattr(result, figure) - datum
-    entry = {
-        "name": name,
-        "figure": figure,
-        "value": value,
-        "error": (value - datum) / own - 1 if own else None,
-    }
+    entry = shortcut(name, figure, value, getattr(result, figure), datum)
     return with_figures(result, shortcuts=[*result.details.get("shortcuts", ()), entry])
 
 

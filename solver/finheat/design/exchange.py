@@ -9,6 +9,7 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Case, Function, Law, StraightFin
+from finheat.case.conditions import surroundings_of
 from finheat.conduction import TOLERANCES
 from finheat.design.amend import Conduct, with_error
 from finheat.design.cell import Along, Cell
@@ -50,7 +51,7 @@ def obstacle(wall: Wall) -> str | None:
         "a transient": case.time is not None,
         "the lumped model": case.solve.model == "lumped",
         "a surface behind a resistance": bool(surface.resistance),
-        "surroundings that vary": isinstance(_surroundings(case), Law),
+        "surroundings that vary": isinstance(surroundings_of(surface), Law),
         "laws that vary across the fin": not variables_of(case).isdisjoint("yz"),
     }
     return next((kind for kind, holds in obstacles.items() if holds), None)
@@ -83,7 +84,8 @@ def couple(wall: Wall, case: Case, conduct: Conduct) -> Coupled:
     """Solve the one fin of `case` among its neighbours, doubling the strips until the answer stands still."""
     tolerance = case.solve.tolerance or TOLERANCES[case.solve.model or "1d"]
     case = attrs.evolve(case, solve=attrs.evolve(case.solve, tolerance=tolerance / 2))
-    emissivity, surroundings = case.boundary["surface"].emissivity, _surroundings(case)
+    surface = case.boundary["surface"]
+    emissivity, surroundings = surface.emissivity, surroundings_of(surface)
     assert emissivity is not None and isinstance(surroundings, float)
     cell = Cell(
         wall.outline,
@@ -101,11 +103,6 @@ def couple(wall: Wall, case: Case, conduct: Conduct) -> Coupled:
         if change + fine.error <= tolerance / 2 or cell.strips == _MOST_STRIPS:
             error = fine.fin.error_estimate + change + fine.error
             return fine._replace(fin=with_error(fine.fin, error, tolerance))
-
-
-def _surroundings(case: Case) -> object:
-    surface = case.boundary["surface"]
-    return surface.ambient if surface.surroundings is None else surface.surroundings
 
 
 def _settle(wall: Wall, case: Case, conduct: Conduct, cell: Cell, guess: Floats, tolerance: float) -> Coupled:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from finheat.case import Boundary, Case
+from finheat.case.conditions import surroundings_of
 from finheat.case.sinks import PlateFinSink
 from finheat.design.airflow import Airflow
 from finheat.design.correlations import Channel
@@ -204,5 +205,5 @@ class SinkNetwork:
 
 
 def _surroundings(law: Boundary) -> float:
-    seen = law.ambient if law.surroundings is None else law.surroundings
+    seen = surroundings_of(law)
     return seen if isinstance(seen, float) else 0.0

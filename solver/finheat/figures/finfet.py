@@ -6,7 +6,7 @@ from finheat.case.finfets import FinFET
 from finheat.figures.finfet_line import fin_equation
 from finheat.geometry.finfets import Layout, within
 from finheat.numerics.level import Solution
-from finheat.result import Result, with_figures
+from finheat.result import Result, shortcut, with_figures
 
 
 def figures(result: Result, solution: Solution) -> Result:
@@ -22,12 +22,8 @@ def figures(result: Result, solution: Solution) -> Result:
     resistance = peak / power if result.thermal_resistance is not None else None
     shortcuts = []
     if resistance is not None and result.model == "3d" and (line := fin_equation(device, posed, power)):
-        for figure, value, own in zip(
-            ("peak_channel_rise", "mean_channel_rise"), line, (peak, mean), strict=True
-        ):
-            shortcuts.append(
-                {"name": "1D fin equation", "figure": figure, "value": value, "error": value / own - 1}
-            )
+        rises = zip(("peak_channel_rise", "mean_channel_rise"), line, (peak, mean), strict=True)
+        shortcuts = [shortcut("1D fin equation", figure, value, own) for figure, value, own in rises]
     return with_figures(
         result,
         heat_rate=power,

@@ -9,7 +9,7 @@ from finheat.figures.fin import effectiveness_warnings
 from finheat.numerics.checks import is_fixed
 from finheat.numerics.level import Solution
 from finheat.physics.surface import Surface
-from finheat.result import Result, with_figures
+from finheat.result import Result, shortcut, with_figures
 
 _THICK = 0.1  # the transverse Biot number from which a sheet is no longer thin
 
@@ -57,13 +57,9 @@ def _with_parameters(result: Result, solution: Solution, fin: PlateFin, surface:
     ratio = efficiency / result.efficiency
     # Only with its root held at a temperature is a fin's heat rate in proportion to its efficiency.
     figure = "heat_rate" if is_fixed(result.case.boundary.get("base")) else "efficiency"
-    shortcut = {
-        "name": "Schmidt's equivalent annulus",
-        "figure": figure,
-        "value": ratio * getattr(result, figure),
-        "error": ratio - 1,
-    }
-    return with_figures(result, schmidt_radius=radius, schmidt_efficiency=efficiency, shortcuts=[shortcut])
+    own = getattr(result, figure)
+    estimate = shortcut("Schmidt's equivalent annulus", figure, ratio * own, own)
+    return with_figures(result, schmidt_radius=radius, schmidt_efficiency=efficiency, shortcuts=[estimate])
 
 
 def schmidt_radius(fin: PlateFin) -> float:

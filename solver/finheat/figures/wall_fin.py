@@ -17,7 +17,7 @@ from finheat.numerics.checks import PORES
 from finheat.numerics.level import Solution
 from finheat.numerics.refinement import refine
 from finheat.numerics.steady import solve_steady
-from finheat.result import Result, with_figures
+from finheat.result import Result, shortcut, with_figures
 
 _LINE_TOLERANCE = 1e-8
 
@@ -106,8 +106,7 @@ def _with_split(result: Result, heat: float, wall: float) -> Result:
         transverse_error=line / held - 1 if held else None,
         root_error=held / heat - 1,
         shortcuts=[
-            {"name": name, "figure": "heat_rate", "value": value, "error": value / heat - 1}
-            for name, value in zip(names, (line, held), strict=True)
+            shortcut(name, "heat_rate", value, heat) for name, value in zip(names, (line, held), strict=True)
         ],
     )
 

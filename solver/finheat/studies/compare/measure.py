@@ -6,6 +6,7 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Case, Fin
+from finheat.case.conditions import surroundings_of
 from finheat.case.network import Network
 from finheat.errors import InputError
 from finheat.geometry.shapes import domain_of
@@ -93,6 +94,6 @@ def _imposed(case: Case) -> list[float]:
         boundaries = case.boundary
     found: list[object] = [case.cooling.ambient] if case.cooling else []
     for given in boundaries.values():
-        far = given.ambient if given.h or given.surroundings is None else given.surroundings
+        far = given.ambient if given.h else surroundings_of(given)
         found.append(far if given.temperature is None else given.temperature)
     return [value for value in found if isinstance(value, float)]

@@ -11,7 +11,7 @@ from finheat.case.quantity import keyed_errors
 from finheat.case.units import split_quantity
 from finheat.errors import InputError
 from finheat.geometry.profiles import Outline
-from finheat.studies.sweep.points import check_distinct, plain_key
+from finheat.studies.varied import check_distinct, plain_key
 
 _PROFILE = "geometry.profile"
 _WITHERED = 0.1  # a free profile has ended where it falls to this share from one point to the next

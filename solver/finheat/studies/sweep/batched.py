@@ -18,9 +18,10 @@ from finheat.figures.fin import effectiveness_warnings
 from finheat.geometry.fins import REGION
 from finheat.physics.surface import radiation_coefficient
 from finheat.result import BoundaryResult, Result
-from finheat.studies.sweep.points import Points, plain_key
+from finheat.studies.sweep.points import Points
 from finheat.studies.sweep.rows import CORE, Row
 from finheat.studies.sweep.values import Axis
+from finheat.studies.varied import plain_key
 
 _SIZES = ("length", "thickness", "width", "diameter", "inner_radius", "outer_radius", "area", "perimeter")
 _SURFACE = ("h", "ambient", "emissivity", "surroundings", "heat_flux")

@@ -13,6 +13,7 @@ from finheat.case.quantity import keyed_errors
 from finheat.errors import InputError
 from finheat.limits import enforce
 from finheat.studies.sweep.values import Axis, Given
+from finheat.studies.varied import check_distinct, plain_key
 
 
 @dataclass(frozen=True)
@@ -57,20 +58,6 @@ class Points:
 
     def case_at(self, point: int) -> Case:
         return with_values(self.case, self.values_at(point))
-
-
-def plain_key(key: str) -> str:
-    """A key without the freedoms of spelling that a case allows."""
-    return ".".join(part.strip(" \"'") for part in key.casefold().replace("-", "_").split("."))
-
-
-def check_distinct(varied: list[str], fixed: tuple[str, ...] = ()) -> None:
-    """Refuse a varied key that is given a second time, since only one of the two could act."""
-    seen = set(map(plain_key, fixed))
-    for key in varied:
-        if plain_key(key) in seen:
-            raise InputError("is varied, and also given a second time; keep one of the two", key)
-        seen.add(plain_key(key))
 
 
 def _with_tables(case: Case, given: Mapping[str, Given]) -> Case:
