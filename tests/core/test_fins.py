@@ -187,3 +187,8 @@ def test_the_second_law_adds_up():
     lost = 300 * result.entropy_generation_conduction
     assert result.exergy_delivered == pytest.approx(result.heat_rate * (1 - 300 / 400) - lost, rel=1e-6)
     assert result.exergy_effectiveness == pytest.approx(result.exergy_delivered / (40 * (1 - 300 / 400)))
+
+
+def test_a_narrow_band_across_the_base_is_not_missed():
+    case = fin(base={"heat_flux": law("1e5 * (abs(y - 0.0003) < 1e-4)")})
+    assert finheat.solve(case, model="2d").heat_rate == pytest.approx(20, rel=1e-9)

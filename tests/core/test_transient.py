@@ -252,3 +252,24 @@ def test_a_fin_whose_heat_rate_dies_away():
     assert abs(result.heat_rate) <= result.heat_rate_error + 1e-9
     assert result.tolerance_met
     assert result.steps < 600
+
+
+def test_a_peak_and_a_crossing_between_steps_are_found():
+    """With τ = 40 s, a source of sin(t / 10) W gives a rise of a (sin - 4 cos + 4 exp(-t / 40)), a = 10 / 17."""
+    time = np.linspace(0, 50, 500_001)
+    rise = 10 / 17 * (np.sin(time / 10) - 4 * np.cos(time / 10) + 4 * np.exp(-time / 40))
+    target = rise.max() - 1e-4
+    result = finheat.solve(body(cooled(100.0, power=law("sin(t / 10)")), 50.0, reach=f"{300 + target} K"))
+    assert result.peak_temperature == pytest.approx(300 + rise.max(), abs=1e-5)
+    assert result.time_to_reach["max_temperature"] == pytest.approx(time[np.argmax(rise > target)], abs=0.02)
+
+
+def test_a_crossing_too_early_for_the_mesh_warns():
+    case = blocks(
+        [box("bar", [0, 0.1], [0, 0.01])], material=STEEL, boundary={"bar.xmin": held(400.0)},
+        time={"initial": "300 K", "end": 1000, "reach": "301 K", "frames": 2}, probe={"skin": [0.002, 0]},
+    )  # fmt: skip
+    result = finheat.solve(case, tolerance=1e-2)
+    true_time = 0.002**2 / (4 * 5e-6 * 1.82139**2)  # erfc(1.82139) = 0.01
+    assert result.time_to_reach["probes/skin"] == pytest.approx(true_time, abs=result.time_to_reach_error)
+    assert any("Shorten time.end" in warning for warning in result.warnings)

@@ -141,7 +141,7 @@ def _radiation_split(solution: Solution) -> dict[str, float]:
 
 def _warnings(solution: Solution, tolerance: float) -> list[str]:
     system, error = solution.system, solution.error
-    found = _assumptions(system.domain, system)
+    found = _assumptions(system.domain, system) + solution.warnings
     for name, side in solution.meter.on_jumps.items():
         found.append(
             f"Probe '{name}' is on an interface, where the temperature jumps: it reads the side of '{side}'."

@@ -90,13 +90,13 @@ class _Fin:
 
     def plate(self, width: float | None) -> dict[str, Any]:
         halved = {name: name not in variables_of(self.case) for name in "yz"}
-        axes = [self._across(self.outline.root_size / 2, halved["y"])]
+        axes = [self._across("y", self.outline.root_size / 2, halved["y"])]
         parts: dict[str, Any] = {
             "coordinates": {"x": self._along, "y": 1},
             "directions": {2: (0, 1), 3: (0, 1)},
         }
         if width and self.dimension == 3:
-            axes.append(self._across(width / 2, halved["z"]))
+            axes.append(self._across("z", width / 2, halved["z"]))
             parts = {"coordinates": {**parts["coordinates"], "z": 2}, "directions": {3: (0, 1, 2)}}
         elif width:  # the width average: both edges act as a loss spread through the section
             parts |= {"measure": width, "sides": {"surface": 2.0}}
@@ -104,7 +104,7 @@ class _Fin:
         return {"mesher": self._grid(*axes), "mirrors": mirrors, **parts}
 
     def pin(self) -> dict[str, Any]:
-        radial = self._across(self.outline.root_size / 2, halved=True)
+        radial = self._across("r", self.outline.root_size / 2, halved=True)
         coordinates = {"x": self._along, "r": lambda points: np.linalg.norm(points[..., 1:], axis=-1)}
         if self.dimension == 3:
             return {
@@ -128,7 +128,7 @@ class _Fin:
 
     def disc(self) -> dict[str, Any]:
         halved = variables_of(self.case).isdisjoint("yz")
-        axial = self._across(self.outline.root_size / 2, halved)
+        axial = self._across("yz", self.outline.root_size / 2, halved)
         if self.dimension == 3:
 
             def radius(points: Floats) -> Floats:
@@ -202,11 +202,15 @@ class _Fin:
             lines = np.union1d(lines, graded(outline.tip, outline.tip + reach, outline.length))
         return lines, ("base", None if self.tipless else "tip"), (1.0, singularity)
 
-    def _across(self, half: float, halved: bool) -> Axis:
+    def _across(self, names: str, half: float, halved: bool) -> Axis:
+        """The axis that laws know by `names`, from the middle or the far face out to `half`."""
         lines = graded(0.0, half, last=self.finest)
+        lines = lines if halved else np.union1d(-lines, lines)
+        spans = {"x": (self.outline.root, self.outline.tip), names: (lines[0], half)}
+        lines = through(lines, knots_in_space(self.case, spans, names))
         if halved:
             return lines, (None, "surface"), (SMOOTH, 1.0)
-        return np.union1d(-lines, lines), ("surface", "surface"), (1.0, 1.0)
+        return lines, ("surface", "surface"), (1.0, 1.0)
 
     def _around(self) -> Axis:
         """A quarter turn, in cells whose quadratic arcs are round to within the tolerance."""

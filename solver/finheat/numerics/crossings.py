@@ -1,37 +1,78 @@
-"""The times at which figures first reach their targets."""
+"""What happens between a transient's steps: the times at which figures reach targets, and its highest peak."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 Row = Mapping[str, float]
+PEAK = "max_temperature"
+
+
+class Step(NamedTuple):
+    before: Row
+    after: Row
+    retake: Callable[[float], Row]  # the figures after only so long of it
+
+    @property
+    def duration(self) -> float:
+        return self.after["time"] - self.before["time"]
+
+
+class Crossing(NamedTuple):
+    time: float
+    slope: float  # of the figure, per second
 
 
 class Crossings:
-    def __init__(self, targets: Mapping[str, float], first: Row) -> None:
-        self._targets, self._last = targets, first
-        self.times: dict[str, float | None] = {
-            key: 0.0 if first[key] == at else None for key, at in targets.items()
-        }
-        self.slopes: dict[str, float] = {}  # of each figure as it crossed, per second
+    def __init__(self, targets: Mapping[str, float], first: Row, precision: float) -> None:
+        """`precision` is that of a crossing's time, as a share of its step."""
+        self._pending = {key: target for key, target in targets.items() if first[key] != target}
+        self.targets, self._precision = targets, precision
+        self._last: Step | None = None
+        self.found = {key: Crossing(0.0, float("inf")) for key in targets if key not in self._pending}
+        self.peak = first[PEAK]
 
-    def observe(self, row: Row, retake: Callable[[float], Row], precision: float) -> None:
-        """Look at a step. `retake(duration)` gives the figures after only that part of it."""
-        before, self._last = self._last, row
-        for key, target in self._targets.items():
-            if self.times[key] is None and (before[key] - target) * (row[key] - target) <= 0:
-                duration = row["time"] - before["time"]
-                ends = {0.0: before, duration: row}
-                part = _root(key, target, ends, retake, precision * duration)
-                self.times[key] = before["time"] + part
-                self.slopes[key] = abs(row[key] - before[key]) / duration
+    def observe(self, step: Step, smooth: bool, resolution: float) -> None:
+        """Look at a step, which may carry on `smooth`ly from the last. Turns under `resolution` K are noise."""
+        last, self._last = self._last, step
+        if last and smooth:
+            for key in {PEAK, *self._pending}:
+                self._look_at_turn(key, last, step, resolution)
+        self._look_within(step)
+
+    def _look_within(self, step: Step) -> None:
+        self.peak = max(self.peak, step.after[PEAK])
+        for key, target in list(self._pending.items()):
+            if (step.before[key] - target) * (step.after[key] - target) <= 0:
+                time = step.before["time"] + _root(key, target, step, self._precision)
+                self.found[key] = Crossing(time, abs(step.after[key] - step.before[key]) / step.duration)
+                del self._pending[key]
+
+    def _look_at_turn(self, key: str, last: Step, step: Step, resolution: float) -> None:
+        """Where a figure turns back, it went further than any step shows: to the vertex of their parabola."""
+        value = step.before[key]
+        rising, falling = (
+            (value - last.before[key]) / last.duration,
+            (step.after[key] - value) / step.duration,
+        )
+        if rising * falling >= 0:
+            return
+        curvature = 2 * (falling - rising) / (last.duration + step.duration)
+        shift = -rising / curvature - last.duration / 2
+        beyond = -curvature * shift**2 / 2
+        may_peak = key == PEAK and value + 2 * beyond > self.peak + resolution
+        may_cross = key in self._pending and beyond != 0 and 0 < (self._pending[key] - value) / beyond < 3
+        if may_peak or may_cross:
+            within, part = (step, shift) if shift > 0 else (last, last.duration + shift)
+            self._look_within(Step(within.before, within.retake(part), within.retake))
 
 
-def _root(
-    key: str, target: float, ends: dict[float, Row], retake: Callable[[float], Row], precision: float
-) -> float:
-    """Brent's method, spared the two `ends`: each trial costs a factorisation."""
+def _root(key: str, target: float, step: Step, precision: float) -> float:
+    """Brent's method, spared the step's two ends: each trial costs a factorisation."""
     from scipy.optimize import brentq
 
-    def miss(part: float) -> float:
-        return (ends[part] if part in ends else retake(part))[key] - target
+    ends = {0.0: step.before, step.duration: step.after}
 
-    return float(brentq(miss, 0.0, max(ends), xtol=precision))
+    def miss(part: float) -> float:
+        return (ends[part] if part in ends else step.retake(part))[key] - target
+
+    return float(brentq(miss, 0.0, step.duration, xtol=precision * step.duration))

@@ -65,6 +65,7 @@ class Solution:
     time_error: Error = field(default_factory=Error)  # the part of `error` that the steps make
     history: dict[str, Floats] | None = None
     details: dict[str, object] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def system(self) -> System:

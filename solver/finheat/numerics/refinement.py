@@ -80,7 +80,7 @@ def _passes(level: Level, tolerance: float, solve: Solve) -> tuple[Refined, Leve
         reduction = 0.7 * (tolerance - in_time) / max(worst - solution.time_error.worst, 1e-300)
         if reduction >= 1 or level.domain.model == "lumped":
             break
-        mesher = level.mesher.refined(solution.cell_errors, float(np.clip(reduction, 0.02, 0.6)))
+        mesher = level.mesher.refined(solution.cell_errors, float(np.clip(reduction, 0.02, 0.5)))
         if mesher is None:
             break
         finer = replace(level, mesher=mesher)

@@ -44,7 +44,7 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
     cell_errors *= error.worst / max(cell_errors.sum(), 1e-300)
     gaps, at_peak = point_gaps(meter, abs(state.excess - lifted), level.point_shares(), state.excess, reading)
     error |= Error(at_peak * (headline == "rise"), 0.0, float(gaps.max()))
-    cell_errors += _spread(np.where(gaps > tolerance / 2, gaps, 0), cell_errors)
+    cell_errors += _spread(np.where(gaps > tolerance, gaps, 0), cell_errors)
     if level.domain.used:
         extra, missed = _quadrature_error(level, solved, reading, headline)
         error, cell_errors = error + extra, cell_errors + missed[:, None] / cell_errors.shape[1]
