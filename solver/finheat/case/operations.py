@@ -19,13 +19,13 @@ def _smooth(value: Callable[..., Any], slope: Callable[..., Any]) -> Operation:
     return Operation(value, lambda a: (slope(a),))
 
 
-def _switch(value: Callable[..., Any], arguments: int = 1) -> Operation:
+def _switch(value: Callable[..., Any]) -> Operation:
     """An operation that is constant between its jumps. NaN goes through it, so that a fault shows."""
 
     def level(*values: Any) -> Any:
         return np.where(np.isnan(values[0]) | np.isnan(values[-1]), np.nan, value(*values))
 
-    return Operation(level, None, level, (arguments,))
+    return Operation(level, None, level, (1,))
 
 
 def _erf(a: Any) -> Any:

@@ -34,10 +34,10 @@ def summary_text(result: Result, units: str = "C", spell: Callable[[str], str] =
     return spell("\n\n".join(blocks))
 
 
-def summary_html(result: Result, units: str = "C") -> str:
+def summary_html(result: Result) -> str:
     from finheat.output.report import render_sections
 
-    sections = summary_sections(result, Display.of(result, units))
+    sections = summary_sections(result, Display.of(result))
     return render_sections(
         {"": [title_of(result), *flat_parts(sections)], "Warnings": bullets(result.warnings)}
     )

@@ -150,6 +150,7 @@ def _used(index: Ints, names: list[str], warnings: list[str]) -> Labels:
     return Labels(renumbered, tuple(names[i] for i in used), warnings)
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
+def listed(names: Iterable[str]) -> str:
     quoted = [f"'{name}'" for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    shown, rest = quoted[:8], quoted[8:]
+    return ", ".join(shown) + (f" and {len(rest)} more" if rest else "")

@@ -39,8 +39,8 @@ class Benchmark:
         return from_dict(_substituted(self.case, f"({self.solution})"), self.folder, given)
 
 
-def load_benchmarks(folder: Path | None = None) -> list[Benchmark]:
-    folder = folder or shipped("benchmarks/verification")
+def load_benchmarks() -> list[Benchmark]:
+    folder = shipped("benchmarks/verification")
     paths = sorted(folder.glob("*.toml"), key=lambda path: ((*_GROUPS, path.stem).index(path.stem), path))
     if not paths:
         raise FileNotFoundError(f"no benchmarks in {folder}; install finheat again")
