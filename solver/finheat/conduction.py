@@ -5,7 +5,7 @@ from finheat.case import Case
 from finheat.figures.body import body_result, field_of
 from finheat.figures.shapes import shape_figures
 from finheat.geometry.shapes import domain_of
-from finheat.numerics.refinement import Solve, refine
+from finheat.numerics.refinement import SolveLevel, refine
 from finheat.numerics.steady import solve_steady
 from finheat.numerics.system import State, System
 from finheat.recording import Recorder
@@ -24,7 +24,7 @@ def solve_conduction(case: Case, recorder: Recorder | None = None) -> Result:
     return shape_figures(result, refined.solution)
 
 
-def _marcher(recorder: Recorder | None) -> Solve:
+def _marcher(recorder: Recorder | None) -> SolveLevel:
     from finheat.numerics.transient import Transient
 
     return Transient(None if recorder is None else _Relay(recorder))

@@ -200,3 +200,24 @@ def test_joule_heating_is_steady_only_below_its_critical_slope(slope):
     else:
         with pytest.raises(SolveError, match="runaway"):
             finheat.solve(case)
+
+
+def test_a_filament_climbs_past_its_unstable_root():
+    material = {"conductivity": 1e6, "heat_generation": law("1e4 + 200 * (T - 300)")}
+    surface = {"emissivity": 1, "surroundings": "300 K"}
+    result = finheat.solve(layered("slab", {"foil": 1.0}, material=material, boundary={"outer": surface}))
+    hot = brentq(lambda t: 1e4 + 200 * (t - 300) - SIGMA * (t**4 - 300**4), 600, 3000)
+    assert result.boundaries["outer"].mean_temperature == pytest.approx(hot, abs=0.1)
+
+
+def test_a_boiling_curve_has_an_answer():
+    table = {"T": ["373 K", "383 K", "403 K", "450 K", "600 K"], "value": [1e3, 8e3, 4e4, 400, 200]}
+    result = finheat.solve(
+        fin(conductivity=400.0, base=held(500.0), surface=cooled({"table": table}, 373.0), tip=ADIABATIC)
+    )
+
+    def loss(t):
+        return np.interp(t, [373, 383, 403, 450, 600], table["value"]) * (t - 373)
+
+    integral = quad(loss, result.tip_temperature, 500, points=[383, 403, 450])[0]  # Q² = 2 k A P ∫ q dT
+    assert result.heat_rate == pytest.approx(np.sqrt(2 * 400 * 0.004 * 2 * integral), rel=1e-5)

@@ -16,7 +16,7 @@ from finheat.numerics.lumping import lumped_parameters
 from finheat.numerics.refinement import Refined
 from finheat.numerics.system import State, System
 from finheat.physics.laws import Values
-from finheat.result import BoundaryResult, RegionResult, Result
+from finheat.result import BoundaryResult, RegionResult, Result, tolerance_warnings
 
 
 def body_result(case: Case, refined: Refined, tolerance: float) -> Result:
@@ -151,11 +151,8 @@ def _warnings(solution: Solution, tolerance: float) -> list[str]:
             f"Boundaries '{one}' and '{other}' meet and are held at different temperatures. The heat that passes "
             "between them is infinite, so their heat rates grow with the mesh: trust only the temperatures."
         )
-    if error.headline > tolerance:
-        found.append(
-            f"The tolerance of {tolerance:.1e} was not met: the estimated error is {error.headline:.1e}."
-        )
-    elif error.temperature > tolerance:
+    found += tolerance_warnings(error.headline, tolerance)
+    if error.headline <= tolerance < error.temperature:
         kelvin = error.temperature * solution.reading.span
         found.append(
             f"Probes and mean temperatures are less certain than the tolerance: good to about {kelvin:.1e} K."

@@ -55,6 +55,5 @@ def second_law(
 def _by_conduction(solution: Solution) -> float:
     """∫ k |∇T|² / T² dV, in W/K."""
     system, excess = solution.system, solution.state.excess
-    conduction = system.conduction(system.interior(excess, {"t": 0.0}))
-    dissipation = (conduction * system.space.gradient(excess[system.space.dofs]) ** 2).sum(axis=-1)
+    dissipation = system.dissipation(solution.state, excess[system.space.dofs])
     return system.cells.integral(dissipation / (system.bounds.datum + system.cells.values(excess)) ** 2)

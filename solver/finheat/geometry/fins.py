@@ -20,6 +20,7 @@ SMOOTH = np.inf
 # An endless fin is meshed this many attenuation lengths past its tip, beyond which lies under 1e-12 of its
 # heat. Radiating to 0 K, the temperature falls only as x^(-2/3).
 _ENDLESS_LINEAR, _ENDLESS = 30, 1e4
+_SLANT = "geometry.slender acts only in the 1d model: this one has the true slant area."
 
 Axis = tuple[Floats, tuple[str | None, str | None], tuple[float, float]]  # lines, face names, singularities
 
@@ -54,6 +55,7 @@ def domain(case: Case, model: str) -> Domain:
         per="m" if per_metre else "",
         dormant=frozenset({"tip"} if fin.tipless else ()),
         headline_boundaries=("base",) if held else (),
+        warnings=(_SLANT,) if fin.dimension > 1 and getattr(case.geometry, "slender", False) else (),
     )
 
 

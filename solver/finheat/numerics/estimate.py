@@ -93,9 +93,17 @@ def energy_floor(headline: str, system: System, state: State, other: Floats, rea
     """∫ k |∇e|² of the difference e between two fields. Unlike a difference of figures, it cannot cancel."""
     energy = _energies(system, state, (state.excess - other)[system.space.dofs]).sum()
     share = _share(energy, reading.span * reading.throughput)
-    return Error(
-        share * (_share(reading.throughput, _fin_scale(reading)) if headline == "fin" else 1), share, share
+    if headline == "fin":
+        return Error(share * _share(reading.throughput, _fin_scale(reading)), share, share)
+    # How heat divides among several outlets turns on the differences within the solid, however small.
+    divided = (
+        sum(abs(heat) > 1e-6 * reading.throughput for heat in reading.heat.values()) + bool(reading.generated)
+        > 2
     )
+    heat = (
+        max(share, _share(energy, (reading.peak - reading.trough) * reading.throughput)) if divided else share
+    )
+    return Error(heat if headline == "heat" else share, heat, share)
 
 
 def point_gaps(
@@ -138,10 +146,7 @@ def lower_degree(system_dimension: int, degree: int) -> int:
 
 
 def _energies(system: System, state: State, local: Floats) -> Floats:
-    conduction = system.conduction(system.interior(state.excess, {"t": state.time}))
-    return np.einsum(
-        "cq,cq->c", (conduction * system.space.gradient(local) ** 2).sum(axis=-1), system.cells.weights
-    )
+    return (system.dissipation(state, local) * system.cells.weights).sum(axis=1)
 
 
 @cache

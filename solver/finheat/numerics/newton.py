@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from finheat.arrays import Floats
-from finheat.engines.interface import Engine, Solver
+from finheat.engines.interface import Engine, Jacobian, Solver
 from finheat.errors import SolveError
+from finheat.geometry.space import Patch
 from finheat.numerics.system import State, System
 from finheat.physics.laws import LawError
 
 PRECISION = 1e-11  # the last correction, as a share of the field's range
 _STALLED = 1e-7  # a correction this small that will not shrink is round-off
 _MOST_STEPS = 200
-_MOST_RESCUES = 30
+_MOST_RESCUES = 100
+_RUNAWAY = 1e6  # K
+_NO_STEADY_STATE = "the case has no steady state: heat grows with temperature faster than it leaves (runaway)"
 
 Evaluate = Callable[[Floats], State]
 
@@ -40,7 +43,7 @@ def newton(
     the residual, that is in kelvin whatever the mesh and the scale of the problem.
     """
     state = evaluate(guess)
-    if not state.residual[~system.fixed].any():
+    if not state.residual[~system.fixed].any():  # nothing drives the body
         return Converged(state, solver, 0.0)
     iteration = _Iteration(system, evaluate, precision, engine, state, solver)
     for _ in range(_MOST_STEPS):
@@ -67,7 +70,11 @@ class _Iteration:
         """Take one step, and return the answer if that was the last."""
         exact = self.system.frozen or self.solver is None  # the solver is that of this very state
         if self.solver is None:
-            self.solver, self.step = (self.engine or self.system.engine).factor(self.state.jacobian()), None
+            jacobian = self.state.jacobian()
+            self.solver, self.step = self._factor(jacobian), None
+            if not jacobian.repeated and not _is_stable(self.system, jacobian, self.solver):
+                self._climb(jacobian)
+                return None
         step = self._correction(self.state) if self.step is None else self.step
         size = _size(step)
         if size <= self._accuracy(self.state, self.precision):
@@ -93,10 +100,8 @@ class _Iteration:
 
     def _search(self, step: Floats, least: float) -> bool:
         """Take the step, halving it until the next is smaller, but to no less than `least` of it."""
-        size, bounds = _size(step), self.system.bounds
-        # T⁴ linearised about a cold state overshoots by orders of magnitude.
-        reach = 2 * max(bounds.datum + self.state.excess.max(), bounds.hottest, 1.0)
-        damping = first = 1.0 if self.system.linear else min(1.0, reach / size)
+        size = _size(step)
+        damping = first = 1.0 if self.system.linear else min(1.0, self._reach / size)
         while damping >= least * first:
             try:
                 trial = self.evaluate(self.state.excess + damping * step)
@@ -112,20 +117,49 @@ class _Iteration:
 
     @property
     def _can_rescue(self) -> bool:
-        return self.rescues < _MOST_RESCUES and self.system.conduction_uses("T")
+        if self.rescues >= _MOST_RESCUES or self.system.linear:
+            return False
+        return self.system.conduction_uses("T") or _feeds_back(self.state.jacobian())
 
     def _rescue(self) -> None:
-        """Where dk/dT misleads, a step with k frozen (Picard's) does not: it stays within physical bounds."""
         if self.system.linear:
             raise SolveError("the linear system is too ill-conditioned: its conductances differ too widely")
         if not self._can_rescue:
             hottest = self.system.bounds.datum + self.state.excess.max()
             raise self.fault or SolveError(
-                f"Newton's method stalled at {hottest:.6g} K; the case may have no steady state (thermal runaway)"
+                f"Newton's method stalled at {hottest:.6g} K; there may be no steady state"
             )
         self.rescues += 1
-        self.solver = (self.engine or self.system.engine).factor(replace(self.state.jacobian(), drift=None))
-        self.state = self.evaluate(self.state.excess + self._correction(self.state))
+        self._relax(self.state.jacobian())
+
+    def _climb(self, jacobian: Jacobian) -> None:
+        """Newton's method would head for a root that no body stays at. Follow the heat instead."""
+        try:
+            self._relax(jacobian)
+        except LawError as error:
+            raise SolveError(f"{_NO_STEADY_STATE}, until {error}") from None
+        if self.state.excess.max() > _RUNAWAY:
+            raise SolveError(_NO_STEADY_STATE)
+
+    def _relax(self, jacobian: Jacobian) -> None:
+        """Step as the body itself would move: with k frozen (Picard), and every slope taken as a restoring one."""
+        reaction = None if jacobian.reaction is None else abs(jacobian.reaction)
+        films: list[tuple[Patch, Floats | float]] = [(patch, np.abs(film)) for patch, film in jacobian.films]
+        self.solver = self._factor(replace(jacobian, drift=None, reaction=reaction, films=films))
+        step = self._correction(self.state)
+        self.state = self.evaluate(
+            self.state.excess + min(1.0, self._reach / max(_size(step), 1e-300)) * step
+        )
+        self.solver = None
+
+    def _factor(self, jacobian: Jacobian) -> Solver:
+        return (self.engine or self.system.engine).factor(jacobian)
+
+    @property
+    def _reach(self) -> float:
+        """The longest step, in kelvin. T⁴ linearised about a cold state overshoots by orders of magnitude."""
+        bounds = self.system.bounds
+        return 2 * max(bounds.datum + self.state.excess.max(), bounds.hottest, 1.0)
 
     def _correction(self, state: State) -> Floats:
         assert self.solver is not None
@@ -139,6 +173,23 @@ class _Iteration:
         return precision * _size(state.excess) + (
             1e-200 if self.system.linear else 1e-15 * self.system.bounds.datum
         )
+
+
+def _feeds_back(jacobian: Jacobian) -> bool:
+    """Whether some source grows, or some loss falls, with temperature."""
+    slopes = [film for _, film in jacobian.films] + ([] if jacobian.reaction is None else [jacobian.reaction])
+    return any(np.min(slope) < 0 for slope in slopes)
+
+
+def _is_stable(system: System, jacobian: Jacobian, solver: Solver) -> bool:
+    """A state is stable if heating it everywhere warms it everywhere."""
+    if system.linear or not _feeds_back(jacobian):
+        return True
+    try:
+        warming = solver(system.cells.load(1.0, system.space.size), 0.0)
+    except SolveError:  # conjugate gradients met the negative direction
+        return False
+    return bool(warming.min() >= -0.01 * _size(warming))
 
 
 def _size(step: Floats) -> float:

@@ -21,7 +21,7 @@ _SPARE_PASSES = 4  # for probes and means, once the headline figure is good
 _BYPASS_ERROR = 0.01  # the least error claimed where an interface can be bypassed
 _SLIGHT = 1e-3
 
-Solve = Callable[[Level, float], Solution]
+SolveLevel = Callable[[Level, float], Solution]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Refined:
     warnings: list[str]
 
 
-def refine(domain: Domain, engine: str, tolerance: float, solve: Solve) -> Refined:
+def refine(domain: Domain, engine: str, tolerance: float, solve: SolveLevel) -> Refined:
     options, mesher = domain.case.solve, domain.mesher
     if options.cells is not None:
         mesher = mesher.divided(options.cells)
@@ -58,7 +58,7 @@ def refine(domain: Domain, engine: str, tolerance: float, solve: Solve) -> Refin
     return Refined(replace(solution, error=error), refined.passes, [*refined.warnings, warning])
 
 
-def _passes(level: Level, tolerance: float, solve: Solve) -> tuple[Refined, Level]:
+def _passes(level: Level, tolerance: float, solve: SolveLevel) -> tuple[Refined, Level]:
     passes: list[tuple[int, float]] = []
     spare, warnings, adaptive = _SPARE_PASSES, [], level.domain.case.solve.cells is None
     solution = solve(level, tolerance)

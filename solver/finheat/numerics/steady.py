@@ -4,7 +4,6 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.engines import engine_class
-from finheat.errors import SolveError
 from finheat.numerics.estimate import (
     ROUND_OFF,
     Error,
@@ -35,7 +34,6 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
     del coarse, coarse_meter, rough  # free the first matrix before the second is built
     solved = newton(system, system.evaluate, system.impose(lifted, 0.0), precision=precision)
     state, reading, headline = solved.state, meter.read(solved.state), headline_of(system)
-    _check_stable(system, solved)
     cell_errors, factor = level.weigh(indicators(system, state))
     error = distance(headline, reading, rough_reading, max(1 / factor, 1))
     if not clashes(system):  # where held temperatures clash, the energy is infinite
@@ -71,26 +69,6 @@ def _first_guess(system: System) -> Floats:
     return newton(
         system, system.evaluate, guess + (start - bounds.datum), precision=1e-3, engine=lumped
     ).state.excess
-
-
-def _check_stable(system: System, solved: Converged) -> None:
-    """Past thermal runaway the equations still have a root, but one that no body stays at.
-
-    A state is stable if heating it everywhere warms it everywhere. Only a source that grows with
-    temperature, or a loss that falls, can undo that.
-    """
-    if system.linear:
-        return
-    jacobian = solved.state.jacobian()
-    slopes = [film for _, film in jacobian.films] + ([] if jacobian.reaction is None else [jacobian.reaction])
-    if all(np.min(slope) >= 0 for slope in slopes):
-        return
-    solver = solved.solver or system.engine.factor(jacobian)
-    warming = solver(system.cells.load(1.0, system.space.size), 0.0)
-    if warming.min() < -0.01 * abs(warming).max():
-        raise SolveError(
-            "the case has no steady state: heat grows with temperature faster than it leaves (runaway)"
-        )
 
 
 def _spread(amounts: Floats, like: Floats) -> Floats:

@@ -74,9 +74,9 @@ class Moment:
 
 
 class Stepper:
-    def __init__(self, system: System) -> None:
-        self.system = system
-        self._precision = 1e-8 if system.domain.model == "3d" else 1e-10  # in 3D, digits cost iterations
+    def __init__(self, system: System, precision: float = 1e-10, estimating: bool = True) -> None:
+        """`precision` is that of each stage's solve. Unless `estimating`, the steps' errors are left at zero."""
+        self.system, self._precision, self._estimating = system, precision, estimating
         self._solvers: dict[float, Solver] = {}
 
     def start(self) -> Moment:
@@ -110,6 +110,8 @@ class Stepper:
         if solver is None:  # nothing has stirred
             return after
         self._keep(key, solver)
+        if not self._estimating:
+            return after
         # Solving with the stage matrix damps what is stiff, as the heat equation itself would.
         missed = sum(
             w / _GAMMA * stage.storing for w, stage in zip(weights - method.third_order, stages, strict=True)

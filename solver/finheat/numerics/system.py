@@ -163,6 +163,12 @@ class System:
         axes = [along(0)] * dimension if isotropic else [along(axis) for axis in range(dimension)]
         return np.stack(np.broadcast_arrays(*axes), axis=-1)
 
+    def dissipation(self, state: State, local: Floats) -> Floats:
+        """k |∇f|² at the quadrature points, of a function with these values on each cell's nodes."""
+        conduction = self.conduction(self.interior(state.excess, {"t": state.time}))
+        gradient = self.space.gradient(local)
+        return np.einsum("cqi,cqi->cq", conduction * gradient, gradient)
+
     def enthalpy(self, before: Floats, after: Floats, now: Variables) -> Floats:
         """The heat stored since `before`, which is given at the quadrature points: J for each test function."""
         where = {**self._where, **now, "before": before, "rise": self.cells.values(after) - before}

@@ -57,7 +57,13 @@ class _Run:
     ) -> None:
         self.level, self.step_tolerance = level, step_tolerance
         coarse, self.system = level.systems()
-        self.coarse_stepper, self.stepper = Stepper(coarse), Stepper(self.system)
+        precision = (
+            max(1e-3 * step_tolerance, 1e-10) if level.domain.model == "3d" else 1e-10
+        )  # in 3D, digits cost iterations
+        self.coarse_stepper, self.stepper = (
+            Stepper(coarse, precision, estimating=False),
+            Stepper(self.system, precision),
+        )
         self.coarse_meter, self.meter = Meter(coarse), Meter(self.system)
         self.rough, self.moment = self.coarse_stepper.start(), self.stepper.start()
         self.log = Logbook(self.meter, self.moment.state, step_tolerance, listener)
@@ -86,7 +92,9 @@ class _Run:
         laws = (law for _, law in laws_of(self.level.domain.case) if "t" in law.names)
         moment, furthest = self.rough, 0.0
         if any(isinstance(law, Expression | Function) for law in laws):
-            scout = Stepper(self.level.system(self.level.lower))  # of its own, for it widens its bounds
+            scout = Stepper(
+                self.level.system(self.level.lower), 1e-4, estimating=False
+            )  # of its own, for it widens its bounds
             with suppress(SolveError, LawError):
                 for stretch in self.schedule:
                     moment = scout.advance(moment, stretch.start, stretch.stop - stretch.start, fresh=True)
