@@ -230,7 +230,7 @@ def _basis(degree: int) -> _Basis:
     nodes, weights = legendre.leggauss(degree + 2)
     nodes, weights = np.append(nodes, 1.0), np.append(weights / 2, 0.0)
     values = legendre.legval(nodes, legendre.legint(np.eye(degree), lbnd=-1)) / 2
-    slopes = legendre.legval(nodes, np.eye(degree))
+    slopes = legendre.legval(nodes, np.eye(degree)).astype(float)
     value_pairs, slope_pairs = (
         np.einsum("iq,jq->qij", table, table).reshape(len(nodes), -1) for table in (values, slopes)
     )
