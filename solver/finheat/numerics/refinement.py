@@ -20,6 +20,7 @@ _MOST_PASSES = 20
 _SPARE_PASSES = 4  # for probes and means, once the headline figure is good
 _BYPASS_ERROR = 0.01  # the least error claimed where an interface can be bypassed
 _SLIGHT = 1e-3
+_AIM = 0.55  # of the tolerance: a near miss costs a whole further solve
 
 SolveLevel = Callable[[Level, float], Solution]
 
@@ -77,7 +78,7 @@ def _passes(level: Level, tolerance: float, solve: SolveLevel) -> tuple[Refined,
         ):
             break
         in_time = min(solution.time_error.worst, tolerance / 2)
-        reduction = 0.7 * (tolerance - in_time) / max(worst - solution.time_error.worst, 1e-300)
+        reduction = _AIM * (tolerance - in_time) / max(worst - solution.time_error.worst, 1e-300)
         if reduction >= 1 or level.domain.model == "lumped":
             break
         mesher = level.mesher.refined(solution.cell_errors, float(np.clip(reduction, 0.02, 0.5)))
