@@ -10,7 +10,7 @@ from finheat import exact
 from finheat.case import AnnularFin, Fin, PinFin, SectionFin
 from finheat.geometry.fins import REGION, is_endless
 from finheat.geometry.profiles import Outline
-from finheat.numerics.checks import PORES, is_fixed
+from finheat.numerics.conditions import PORES, is_fixed
 from finheat.numerics.lumping import BIOT_LIMIT
 from finheat.physics.bounds import Bounds
 from finheat.physics.laws import laws_of

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from finheat.conduction import TOLERANCES
-from finheat.errors import InputError
+from finheat.figures.body import adiabatic_warnings
 from finheat.geometry.domain import Domain
+from finheat.physics.bounds import below_absolute_zero
 from finheat.result import Result, tolerance_warnings, with_figures
 
 ROUNDING = 1e-12  # relative: what the closed forms are tested to
@@ -16,16 +17,11 @@ KELVIN_ROUNDING = 8 * float(np.finfo(float).eps)  # of a difference between temp
 def exact_result(domain: Domain, error: float, warnings: list[str] | None = None, **figures: Any) -> Result:
     case = domain.case
     if figures["min_temperature"] < -figures["temperature_error"]:
-        coldest = figures["min_temperature"]
-        raise InputError(
-            f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K",
-            "boundary",
-        )
+        raise below_absolute_zero(figures["min_temperature"])
     tolerance = case.solve.tolerance or TOLERANCES[domain.model]
     notes = [*case.warnings(), *(warnings or ())]
     given = {*case.boundary, *domain.dormant, "pores", *(["tip"] if "surface" in case.boundary else [])}
-    if bare := [name for name in figures["boundaries"] if name not in given]:
-        notes.append(f"No condition is given for {', '.join(map(repr, bare))}: taken as adiabatic.")
+    notes += adiabatic_warnings([name for name in figures["boundaries"] if name not in given])
     notes += [
         f"solve.{key} has no effect on an exact solution, which has no mesh."
         for key in ("degree", "cells")

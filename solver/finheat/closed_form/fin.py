@@ -17,7 +17,7 @@ from finheat.figures.fin import effectiveness_warnings, fin_parameters
 from finheat.figures.second_law import KEYS
 from finheat.geometry.domain import Domain
 from finheat.geometry.fins import REGION
-from finheat.numerics.checks import PORES, is_fixed
+from finheat.numerics.conditions import PORES, is_fixed
 from finheat.physics.bounds import Bounds
 from finheat.physics.laws import Term, Values
 from finheat.physics.surface import Loss, Surface
@@ -51,7 +51,9 @@ class _Figures:
         self.pores = Surface(Term("volumetric_h", fin.volumetric_h), ambient) if fin.volumetric_h else None
         self.h = float(self.surface.coefficient(fin.root, {}, self.bounds))
         loss = self.h * fin.perimeter + fin.volumetric_h * fin.area
-        self.parameters = fin_parameters(fin.heat, fin.root, loss, fin.k * fin.area, self.outline.length)
+        self.parameters = fin_parameters(fin.heat, fin.root, loss, fin.k * fin.area, self.outline)
+        if isinstance(fin, RadiatingFin):
+            self.parameters["infinite_fin_fraction"] = None
         self.attenuation = self.parameters["attenuation_length"] or self.outline.length
         end = self.outline.root + 1e6 * self.attenuation if fin.endless else self.outline.tip
         self.x, self.weights = quadrature(self.outline.root, end, 20 if fin.endless else 17)
@@ -91,7 +93,7 @@ class _Figures:
             field=self._field(profile),
             **self._radiation_split(),
             root_temperature=fin.sink + fin.root,
-            **self.parameters | {"infinite_fin_fraction": self._endless_share()},
+            **self.parameters,
             **self._second_law(bare),
         )
 
@@ -161,16 +163,6 @@ class _Figures:
         if not (self.surface.sinks or self.pores) or not self.fin.heat or base.adiabatic:
             return None
         return self.fin.root / self.fin.heat + number(base.resistance) / self.fin.area
-
-    def _endless_share(self) -> float | None:
-        share, m = self.parameters["infinite_fin_fraction"], self.parameters["m"]
-        if share is None or m is None or isinstance(self.fin, RadiatingFin):
-            return None
-        if not self.outline.root:
-            return share
-        from scipy.special import k0e, k1e
-
-        return share * float(k0e(m * self.outline.root) / k1e(m * self.outline.root))
 
     def _extremes(self) -> tuple[float, float]:
         """With no source they lie on the boundary: along the outermost edge, or in the middle of the tip."""

@@ -11,7 +11,7 @@ from finheat.design.amend import Conduct, with_error, with_shortcut, without_war
 from finheat.design.roots import rising_root
 from finheat.design.wall import Wall
 from finheat.errors import InputError
-from finheat.figures.fin import effectiveness_warnings
+from finheat.figures.fin import POOR_FIN, effectiveness_warnings
 from finheat.result import Result, with_figures
 
 
@@ -98,7 +98,7 @@ def _exchanging(wall: Wall, base: Boundary, conduct: Conduct) -> Result:
     at_root, at_wall, bare_root = ideal(root), ideal(temperature), wall.flux(root) * wall.root_area
     effectiveness = heat / bare_root if bare_root else None
     fin = with_figures(
-        without_warnings(fin, "The effectiveness is"),
+        without_warnings(fin, POOR_FIN),
         effectiveness_warnings(effectiveness),
         efficiency=heat / at_root[0] if at_root and at_root[0] else None,
         effectiveness=effectiveness,

@@ -15,6 +15,7 @@ from finheat.design.correlations import Channel
 from finheat.design.sink_network import FACES, SinkNetwork, State
 from finheat.design.view_factors import channel_emissivity
 from finheat.errors import InputError
+from finheat.figures.body import UNSHADED
 from finheat.result import BoundaryResult, RegionResult, Result, with_figures
 
 _TOLERANCE, _ROUND_OFF = 1e-6, 1e-10
@@ -140,7 +141,7 @@ def _conducted(network: SinkNetwork, state: State | None, conduct: Conduct) -> R
         boundary["channels"] = _shaded(inside, network.channel)
     result = conduct(attrs.evolve(case, cooling=None, boundary=boundary))
     if shaded:
-        result = with_figures(without_warnings(result, "view factor of one"), [_RADIATION_NOTE])
+        result = with_figures(without_warnings(result, UNSHADED), [_RADIATION_NOTE])
     return _with_cooling(result, network, state)
 
 

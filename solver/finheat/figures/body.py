@@ -9,7 +9,7 @@ from finheat.case import Case
 from finheat.field import Field
 from finheat.geometry.cells import element
 from finheat.geometry.domain import Domain
-from finheat.numerics.checks import conditions
+from finheat.numerics.conditions import conditions
 from finheat.numerics.estimate import clashes, headline_of
 from finheat.numerics.level import Solution
 from finheat.numerics.lumping import lumped_parameters
@@ -17,6 +17,8 @@ from finheat.numerics.refinement import Refined
 from finheat.numerics.system import State, System
 from finheat.physics.laws import Values
 from finheat.result import BoundaryResult, RegionResult, Result, tolerance_warnings
+
+UNSHADED = "view factor of one"  # marks the warning that faces see one another
 
 
 def body_result(case: Case, refined: Refined, tolerance: float) -> Result:
@@ -160,13 +162,17 @@ def _warnings(solution: Solution, tolerance: float) -> list[str]:
     return found
 
 
+def adiabatic_warnings(bare: list[str]) -> list[str]:
+    return [f"No condition is given for {', '.join(map(repr, bare))}: taken as adiabatic."] if bare else []
+
+
 def _assumptions(domain: Domain, system: System) -> list[str]:
-    found = []
-    if bare := [name for name, given in conditions(domain, system.space.mesh).items() if given is None]:
-        found.append(f"No condition is given for {', '.join(map(repr, bare))}: taken as adiabatic.")
+    found = adiabatic_warnings(
+        [name for name, given in conditions(domain, system.space.mesh).items() if not given]
+    )
     if domain.concave:
         found.append(
             "Some radiating faces see other parts of the body. They are taken to see only the surroundings, "
-            "and that view factor of one overstates the radiation."
+            f"and that {UNSHADED} overstates the radiation."
         )
     return found

@@ -14,11 +14,13 @@ from finheat.figures.second_law import second_law
 from finheat.geometry.fins import is_endless
 from finheat.geometry.profiles import Outline
 from finheat.numerics.boundaries import Wall
-from finheat.numerics.checks import PORES, is_fixed
+from finheat.numerics.conditions import PORES, is_fixed
 from finheat.numerics.level import Solution
 from finheat.physics.laws import LawError
 from finheat.physics.surface import Surface
 from finheat.result import BoundaryResult, RegionResult, Result, with_figures
+
+POOR_FIN = "The effectiveness is"  # opens the warnings of a fin that hardly helps
 
 
 def figures(result: Result, solution: Solution) -> Result:
@@ -74,20 +76,27 @@ def effectiveness_warnings(effectiveness: float | None) -> list[str]:
         return []
     if effectiveness < 1 - 1e-6:
         return [
-            f"The effectiveness is {effectiveness:.3g}, below 1: this fin insulates, and the bare wall does better."
+            f"{POOR_FIN} {effectiveness:.3g}, below 1: this fin insulates, and the bare wall does better."
         ]
-    return [f"The effectiveness is {effectiveness:.3g}, below 2: this fin is hardly worth having."]
+    return [f"{POOR_FIN} {effectiveness:.3g}, below 2: this fin is hardly worth having."]
 
 
 def fin_parameters(
-    heat: float, excess: float, loss: float, axial: float, length: float
+    heat: float, excess: float, loss: float, axial: float, outline: Outline
 ) -> dict[str, float | None]:
-    """m = √(h P / k A) and its kin, from the loss h P in W/(m K) and the conductance k A in W m/K."""
+    """m = √(h P / k A) and its kin, from the loss h P in W/(m K) and the conductance k A in W m/K.
+
+    An endless fin passes k A m θ, and an annular one K₁(m r) / K₀(m r) times that.
+    """
     m = float(np.sqrt(loss / axial))
     endless = axial * m * excess
+    if endless and outline.root:
+        from scipy.special import k0e, k1e
+
+        endless *= float(k1e(m * outline.root) / k0e(m * outline.root))
     return {
         "m": m,
-        "mL": m * length,
+        "mL": m * outline.length,
         "attenuation_length": 1 / m if m else None,
         "infinite_fin_fraction": heat / endless if endless else None,
     }
@@ -148,12 +157,10 @@ class _Fin:
             0.0 if sink is None else self.root - sink,
             loss,
             float(solid.conductivity(where)) * area,
-            self.outline.length,
+            self.outline,
         )
-        if figures["m"] and figures["infinite_fin_fraction"] is not None:
-            figures["infinite_fin_fraction"] = self._endless_share(
-                figures["m"], figures["infinite_fin_fraction"]
-            )
+        if not self.system.linear or not self.system.domain.used.isdisjoint("xyzr") or self.case.time:
+            figures["infinite_fin_fraction"] = None  # no closed form gives the endless fin's heat
         return {
             "biot_transverse": h
             * area
@@ -201,16 +208,6 @@ class _Fin:
             sink = self._sink(self._surface_point(self.outline.tip))
             return None if sink is None else self.bounds.datum + sink
         return None
-
-    def _endless_share(self, m: float, straight_share: float) -> float | None:
-        """The share of an endless fin's heat, which has a closed form only if the fin is linear and uniform."""
-        if not self.system.linear or not self.system.domain.used.isdisjoint("xyzr") or self.case.time:
-            return None
-        if not self.outline.root:
-            return straight_share
-        from scipy.special import k0e, k1e
-
-        return straight_share * float(k0e(m * self.outline.root) / k1e(m * self.outline.root))
 
     def _sink(self, where: dict[str, float] | None = None) -> float | None:
         """The excess temperature at which the surface loses nothing."""

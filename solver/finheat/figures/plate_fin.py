@@ -6,7 +6,7 @@ import numpy as np
 
 from finheat.case.plate_fin import PlateFin
 from finheat.figures.fin import effectiveness_warnings
-from finheat.numerics.checks import is_fixed
+from finheat.numerics.conditions import is_fixed
 from finheat.numerics.level import Solution
 from finheat.physics.surface import Surface
 from finheat.result import Result, shortcut, with_figures

@@ -13,7 +13,7 @@ from finheat.geometry import fins
 from finheat.geometry.mesh import Facets
 from finheat.geometry.wall_fin import contact_resistance, plain_fin
 from finheat.numerics.boundaries import weighted
-from finheat.numerics.checks import PORES
+from finheat.numerics.conditions import PORES
 from finheat.numerics.level import Solution
 from finheat.numerics.refinement import refine
 from finheat.numerics.steady import solve_steady

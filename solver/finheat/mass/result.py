@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from finheat.case import Fin
+from finheat.figures.fin import POOR_FIN
 from finheat.mass.case import MassCase
 from finheat.mass.twin import Twin
 from finheat.mass.words import mass_words
@@ -83,7 +84,7 @@ def mass_figures(figures: Mapping[str, Any], twin: Twin) -> dict[str, Any]:
 
 def mass_warnings(warnings: tuple[str, ...], twin: Twin) -> tuple[str, ...]:
     """Advice on whether a fin is worth having is left out: the shape need not be there to raise a rate."""
-    return tuple(mass_words(text, twin) for text in warnings if not text.startswith("The effectiveness"))
+    return tuple(mass_words(text, twin) for text in warnings if not text.startswith(POOR_FIN))
 
 
 def mass_result(result: Result, twin: Twin) -> MassResult:

@@ -9,7 +9,7 @@ from finheat.case import Boundary
 from finheat.errors import InputError
 from finheat.geometry.domain import Density, Domain
 from finheat.geometry.space import Patch, Space
-from finheat.numerics.checks import PORES, conditions, is_fixed
+from finheat.numerics.conditions import PORES, conditions, is_fixed, table_of
 from finheat.physics.bounds import Bounds
 from finheat.physics.laws import Term, Variables, term
 from finheat.physics.solid import key_of
@@ -52,9 +52,7 @@ def lay_boundaries(domain: Domain, space: Space) -> tuple[list[Wall], list[Held]
     for name, density in domain.sides.items():
         patches[name].append(weighted(domain, space.cells, density))
     # A tip that takes the surface's condition shares its power too.
-    tables = {
-        name: "surface" if name == "tip" and name not in domain.case.boundary else name for name in given
-    }
+    tables = {name: table_of(domain.case, name) for name in given}
     for name, boundary in given.items():
         table, surface = f"boundary.{tables[name]}", None
         if boundary and is_fixed(boundary):

@@ -5,25 +5,13 @@ from collections.abc import Collection
 import numpy as np
 
 from finheat.arrays import Floats
-from finheat.case import Boundary, Case, Fin, suggest
+from finheat.case import Case, suggest
 from finheat.errors import InputError
 from finheat.geometry.contacts import parts, touching
 from finheat.geometry.domain import Domain
 from finheat.geometry.mesh import Mesh
+from finheat.numerics.conditions import conditions, is_fixed
 from finheat.physics.laws import laws_of
-
-PORES = "pores"  # the name under which a porous solid's inner loss is reported
-
-
-def conditions(domain: Domain, mesh: Mesh) -> dict[str, Boundary | None]:
-    """The condition on each boundary of the model; None where the case gives none."""
-    case = domain.case
-    given = {name: case.boundary.get(name) for name in (*mesh.boundaries, *domain.sides)}
-    surface = case.boundary.get("surface")
-    if isinstance(case.geometry, Fin) and "tip" in given and given["tip"] is None:
-        given["tip"] = surface
-    order = [*case.boundary, *given]
-    return dict(sorted(given.items(), key=lambda item: order.index(item[0])))
 
 
 def check(domain: Domain, mesh: Mesh) -> None:
@@ -43,10 +31,6 @@ def check(domain: Domain, mesh: Mesh) -> None:
             )
     if case.time is None:
         _check_outlets(domain, mesh)
-
-
-def is_fixed(boundary: Boundary | None) -> bool:
-    return boundary is not None and boundary.temperature is not None and not boundary.resistance
 
 
 def resistances(case: Case, mesh: Mesh) -> Floats:

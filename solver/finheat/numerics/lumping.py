@@ -1,6 +1,6 @@
 """The resistance, capacitance and Biot number of a body taken as one lump."""
 
-from finheat.numerics.checks import PORES
+from finheat.numerics.conditions import PORES
 from finheat.numerics.system import State, System
 
 BIOT_LIMIT = 0.1

@@ -18,11 +18,10 @@ import numpy as np
 from finheat.arrays import Floats
 from finheat.engines import engine_class
 from finheat.engines.interface import Engine, Jacobian
-from finheat.errors import InputError
 from finheat.geometry.domain import Domain
 from finheat.geometry.space import Patch, Space
 from finheat.numerics.boundaries import lay_boundaries, weighted
-from finheat.physics.bounds import Bounds
+from finheat.physics.bounds import Bounds, below_absolute_zero
 from finheat.physics.laws import Term, Values, Variables
 from finheat.physics.solid import Solid
 from finheat.physics.surface import Loss
@@ -190,8 +189,7 @@ class System:
         """Refuse an answer that is below 0 K by more than its error, or that asks a table outside its range."""
         coldest = self.bounds.datum + state.excess.min()
         if coldest < -uncertainty and self.bounds.cooled:
-            message = f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K"
-            raise InputError(message, "boundary")
+            raise below_absolute_zero(coldest)
         if self.domain.used:
             self.evaluate(state.excess, state.time, final=True)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from finheat.errors import InputError
 from finheat.physics.laws import Values
 
 
@@ -40,3 +41,9 @@ class Bounds:
     def clip(self, excess: Values) -> Values:
         """The temperature in kelvin at which to ask a law. It stays off 0 K, where 1/T is a common term."""
         return np.minimum(np.maximum(excess + self.datum, max(self.low, 1e-6)), max(self.high, 1e-6))
+
+
+def below_absolute_zero(coldest: float) -> InputError:
+    return InputError(
+        f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K", "boundary"
+    )

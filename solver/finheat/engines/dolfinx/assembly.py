@@ -1,7 +1,7 @@
 """Distribute the mesh, and assemble its matrix.
 
 Every process holds the whole description of the problem and gets the whole answer. Only the matrix and
-its solution, which take the time and the memory, are divided among them.
+its solution are divided among them.
 """
 
 from functools import cached_property
