@@ -44,6 +44,5 @@ class Bounds:
 
 
 def below_absolute_zero(coldest: float) -> InputError:
-    return InputError(
-        f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K", "boundary"
-    )
+    message = f"more heat is drawn out than can arrive: the solid would have to be at {coldest:.4g} K"
+    return InputError(message, "boundary")
