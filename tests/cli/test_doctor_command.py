@@ -14,7 +14,7 @@ def test_the_engine_is_the_one_that_a_solve_takes(capsys):
 
 def test_a_missing_compiler_and_a_crash_are_named(monkeypatch, capsys):
     monkeypatch.setenv("CC", "no-such-cc")
-    trials = {"rendering": "import os; os._exit(139)", "gmsh": "", "pyamg": "", "skfem": ""}
+    trials = {"rendering": "import os; os._exit(139)", "gmsh": "", "skfem": ""}
     monkeypatch.setattr(health, "_TRIALS", health._TRIALS | trials)
     assert main(["doctor"]) == 0
     text = capsys.readouterr().out

@@ -25,7 +25,7 @@ def irradiation(factors: Floats, emissivity: Floats | float, emission: Floats) -
     G and the black-body `emission` E count from the surroundings' σ T⁴, so openings need no row or column.
     """
     reflection = np.eye(len(factors)) - factors * (1 - emissivity)
-    return np.linalg.solve(reflection, factors @ (emissivity * emission))
+    return np.asarray(np.linalg.solve(reflection, factors @ (emissivity * emission)), dtype=float)
 
 
 @lru_cache(maxsize=64)

@@ -1,15 +1,15 @@
-"""A finite-difference matrix on the nodes of high-order boxes, to precondition them.
+"""Two simpler problems that precondition a high-order one.
 
-Algebraic multigrid struggles with the positive couplings of high-order, stretched cells. A network of
-conductances between neighbouring Gauss-Lobatto nodes has none, and its spectrum stays within a constant
-factor of theirs however the cells are stretched.
+A network of conductances between neighbouring Gauss-Lobatto nodes has seven entries to a row, and its
+spectrum stays within a constant factor of that of the boxes, however they are stretched. Its incomplete
+factors smooth the error; linear functions on the vertices are the coarse level.
 """
 
 import numpy as np
 
-from finheat.arrays import Bools, Floats, Ints
+from finheat.arrays import Bools, Floats, Ints, accumulate
 from finheat.engines.interface import Jacobian
-from finheat.geometry.cells import element, lobatto_points, quadrature
+from finheat.geometry.cells import element, interpolation, lobatto_points, quadrature
 from finheat.geometry.space import Space
 
 
@@ -26,9 +26,9 @@ def network(
             near, far = np.hsplit(dofs, 2)
             links.append((near.ravel(), far.ravel(), np.hsplit(conductance, 2)[0].ravel()))
         else:
-            diagonal += np.bincount(dofs.ravel(), conductance.ravel(), space.size)
+            diagonal += accumulate(dofs, conductance, space.size)
     one, other, conductance = (np.concatenate(part) for part in zip(*links, strict=True))
-    diagonal += np.bincount(one, conductance, space.size) + np.bincount(other, conductance, space.size)
+    diagonal += accumulate(one, conductance, space.size) + accumulate(other, conductance, space.size)
     free, own = ~(fixed[one] | fixed[other]), np.flatnonzero((diagonal != 0) & ~fixed)
     one, other, conductance = one[free], other[free], conductance[free]
     return (
@@ -36,6 +36,20 @@ def network(
         np.concatenate([other, one, own]),
         np.concatenate([-conductance, -conductance, diagonal[own]]),
     )
+
+
+def from_vertices(space: Space, fixed: Bools, rows: Ints) -> tuple[Ints, Ints, Floats]:
+    """The interpolation of linear functions onto the unknowns `rows`, where neither end is fixed.
+
+    It is a CSR matrix, whose columns are the vertices' own unknowns: row starts, columns and weights.
+    """
+    weights = interpolation(space.mesh.corners, space.element).round(14)
+    slot = np.empty(space.size, dtype=np.intp)
+    slot[space.dofs.ravel()] = np.arange(space.dofs.size)
+    cell, node = np.divmod(slot[rows], space.dofs.shape[1])
+    own, vertices = rows[:, None], space.vertices[cell]
+    kept = (weights[node] != 0) & ((vertices == own) | ~(fixed[vertices] | fixed[own]))
+    return np.append(0, np.cumsum(kept.sum(axis=1))), vertices[kept], weights[node][kept]
 
 
 def _links(space: Space, jacobian: Jacobian, cells: Ints) -> tuple[list[tuple[Ints, Ints, Floats]], Floats]:
@@ -57,7 +71,7 @@ def _links(space: Space, jacobian: Jacobian, cells: Ints) -> tuple[list[tuple[In
     if jacobian.reaction is None:
         return links, np.zeros(space.size)
     lumps = (abs(jacobian.reaction[cells]).mean(axis=1) * volume)[:, None] * shares.prod(axis=1)
-    return links, np.bincount(dofs.ravel(), lumps.ravel(), space.size)
+    return links, accumulate(dofs, lumps, space.size)
 
 
 def _merged(one: Ints, other: Ints, conductance: Floats, size: int) -> tuple[Ints, Ints, Floats]:
@@ -66,6 +80,6 @@ def _merged(one: Ints, other: Ints, conductance: Floats, size: int) -> tuple[Int
     following[one] = other
     if not np.array_equal(following[one], other):
         return one, other, conductance
-    total = np.bincount(one, conductance, size)
+    total = accumulate(one, conductance, size)
     starts = np.flatnonzero(total)
     return starts, following[starts], total[starts]

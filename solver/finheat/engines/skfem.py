@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from importlib.util import find_spec
-from typing import Any
 
 import numpy as np
 import skfem
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, bicgstab, cg
+from scipy.sparse.linalg import LinearOperator, bicgstab, cg, spilu
 
 from finheat.arrays import Bools, Floats, Ints
 from finheat.engines.interface import Jacobian, Solver, is_small
-from finheat.engines.low_order import network
+from finheat.engines.low_order import from_vertices, network
 from finheat.engines.sparse import cell_matrices, direct_solver
 from finheat.errors import SolveError
 from finheat.geometry.cells import Element
@@ -126,7 +124,7 @@ class Engine:
                 (values, (rows.astype(np.intc), columns.astype(np.intc))), shape=matrix.shape
             )
             simpler = simpler + sparse.diags_array(fixed.astype(float))
-        precondition = _preconditioner(simpler, fixed, classical=space.element.is_box)
+        precondition = _two_level(space, simpler, fixed)
         method = cg if jacobian.drift is None else bicgstab
 
         def solve(load: Floats, accuracy: float) -> Floats:
@@ -157,13 +155,25 @@ def _total(parts: list[sparse.csr_array]) -> sparse.csr_array:
     return parts[0]
 
 
-def _preconditioner(matrix: sparse.csr_array, fixed: Bools, classical: bool) -> Any:
-    if find_spec("pyamg") is None:
-        solve = direct_solver(matrix.tocsc(), fixed)
-        return LinearOperator(matrix.shape, lambda load: solve(load, 0.0), dtype=float)
-    import pyamg
+def _two_level(space: Space, matrix: sparse.csr_array, fixed: Bools) -> LinearOperator:
+    """A symmetric multigrid cycle: smooth by incomplete factors, correct on the vertices, and smooth again."""
+    starts, vertices, weights = from_vertices(space, fixed, np.arange(space.size))
+    lift = sparse.csr_array((weights, np.unique(vertices, return_inverse=True)[1], starts))
+    coarse = direct_solver((lift.T @ matrix @ lift).tocsc(), np.zeros(lift.shape[1], dtype=bool))
+    scale = 1 / np.sqrt(abs(matrix.diagonal()))  # so that entries are dropped by their relative size
+    scaled = (sparse.diags_array(scale) @ matrix @ sparse.diags_array(scale)).tocsc()
+    try:
+        # The matrix of simplices has positive couplings, and needs fuller factors than the network does.
+        smoother = spilu(
+            scaled, drop_tol=1e-2 if space.element.is_box else 1e-3, fill_factor=20, drop_rule="basic",
+            permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True},
+        )  # fmt: skip
+    except RuntimeError as error:
+        raise SolveError(f"the linear system could not be preconditioned: {error}") from error
 
-    scale = matrix.diagonal()[~fixed].mean()  # PyAMG drops entries by absolute size
-    scaled = sparse.csr_matrix(matrix / scale)
-    build = pyamg.ruge_stuben_solver if classical else pyamg.smoothed_aggregation_solver
-    return build(scaled, max_coarse=500, coarse_solver="splu").aspreconditioner() / scale
+    def cycle(load: Floats) -> Floats:
+        answer = scale * smoother.solve(scale * load)
+        answer += lift @ coarse(lift.T @ (load - matrix @ answer), 0.0)
+        return answer + scale * smoother.solve(scale * (load - matrix @ answer), "T")
+
+    return LinearOperator(matrix.shape, cycle, dtype=float)

@@ -95,7 +95,7 @@ class Element:
 
     @cached_property
     def _nodal(self) -> Floats:
-        return np.linalg.inv(self._modes(self.nodes, None))
+        return np.linalg.inv(self._modes(self.nodes, None)).astype(float)
 
     @cached_property
     def _derivative(self) -> Floats:

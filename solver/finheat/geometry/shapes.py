@@ -42,7 +42,5 @@ def domain_of(case: Case, model: str | None = None) -> Domain:
     models = models_of(case)
     if model is not None and model not in models:
         mend = "; 3d needs geometry.width" if model == "3d" and case.geometry.shape == "straight" else ""
-        raise InputError(
-            f"this geometry has the models {', '.join(models)}, not {model}{mend}", "model"
-        )
+        raise InputError(f"this geometry has the models {', '.join(models)}, not {model}{mend}", "model")
     return _builder(case).domain(case, model or models[0])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from finheat.arrays import Floats, Ints
+from finheat.arrays import Floats, Ints, accumulate
 from finheat.errors import InputError
 from finheat.geometry.cells import Element, element, interpolation, quadrature, tabulated
 from finheat.geometry.mesh import Facets, Mesh, fingerprints, number_nodes
@@ -25,7 +25,7 @@ class Patch:
 
     def load(self, density: Floats | float, size: int) -> Floats:
         """∫ density v, for each test function v."""
-        return np.bincount(self.dofs.ravel(), ((self.weights * density) @ self.basis).ravel(), size)
+        return accumulate(self.dofs, (self.weights * density) @ self.basis, size)
 
     def matrices(self, density: Floats | float) -> Floats:
         """∫ density u v on each entity: (entities, nodes, nodes)."""
@@ -61,6 +61,11 @@ class Space:
         points = np.empty((self.size, self.element.dimension))
         points[self.dofs] = interpolation(self.mesh.shape, self.element) @ self.mesh.nodes
         return points
+
+    @property
+    def vertices(self) -> Ints:
+        """The unknowns on each cell's vertices."""
+        return self.dofs[:, self.element.vertex_weights.argmax(axis=0)]
 
     @cached_property
     def cells(self) -> Patch:
@@ -112,7 +117,7 @@ class Space:
         inverse = self._metric[1]
         reference = flux * inverse if self.mesh.aligned else np.einsum("cqij,cqi->cqj", inverse, flux)
         local = reference.reshape(len(flux), -1) @ self._gradients
-        return np.bincount(self.dofs.ravel(), local.ravel(), self.size)
+        return accumulate(self.dofs, local, self.size)
 
     def gradient_at(self, local: Floats, reference: Floats, cells: Ints | slice = slice(None)) -> Floats:
         """From values on the nodes of `cells`, the gradient at the same reference points of each."""
@@ -120,7 +125,7 @@ class Space:
         if self.mesh.aligned:
             return along * self._metric[1][cells]
         jacobian = _jacobians(self.mesh.shape.gradients(reference), self.mesh.nodes[cells])
-        return np.linalg.solve(jacobian, along[..., None])[..., 0]
+        return np.asarray(np.linalg.solve(jacobian, along[..., None]), dtype=float)[..., 0]
 
     def lift(self, lower: "Space", nodal: Floats) -> Floats:
         """A function of another degree on the same cells, as one of this space."""
@@ -145,7 +150,7 @@ class Space:
             raise InputError(
                 f"{tangled.sum()} cells are flat or tangled, the first near ({where}) m", "geometry"
             )
-        return abs(volume), np.linalg.inv(jacobian)
+        return abs(volume), np.asarray(np.linalg.inv(jacobian), dtype=float)
 
 
 def _jacobians(gradients: Floats, nodes: Floats) -> Floats:

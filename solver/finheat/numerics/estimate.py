@@ -157,10 +157,10 @@ def _top_modes(basis: Element) -> list[Floats]:
     top = np.eye(len(along.nodes)) - interpolation(lower, along) @ interpolation(along, lower)
     if not basis.is_box:
         return [top]
-    sizes = (basis.degree + 1) ** np.arange(basis.dimension)
+    count, axes = basis.degree + 1, range(basis.dimension)
+    slower, faster = ([np.eye(count**power) for power in powers] for powers in (reversed(axes), axes))
     return [
-        np.kron(np.kron(np.eye(after), top), np.eye(before))
-        for before, after in zip(sizes, sizes[::-1], strict=True)
+        np.kron(np.kron(outer, top), inner).astype(float) for outer, inner in zip(slower, faster, strict=True)
     ]
 
 

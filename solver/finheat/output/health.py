@@ -29,7 +29,6 @@ print(cache_folder())
 """,
     "skfem": "import skfem",
     "gmsh": "import gmsh",
-    "pyamg": "import pyamg",
     "rendering": """
 import vtkmodules.vtkRenderingOpenGL2
 from vtkmodules.vtkRenderingCore import vtkRenderWindow
@@ -69,8 +68,7 @@ def examine() -> tuple[str | None, list[Check]]:
         _library("scikit-fem", "skfem", trials, "the other 2D and 3D engine", "scikit-fem"),
         Check("C compiler and headers", not fault, fault or "found; DOLFINx compiles its forms with them"),
         *_dolfinx(trials["dolfinx"]),
-        _library("gmsh", "gmsh", trials, "meshes CAD and .geo files", "'finheat[gmsh]'"),
-        _library("pyamg", "pyamg", trials, "speeds up large scikit-fem solves", "'finheat[amg]'"),
+        _library("gmsh", "gmsh", trials, "meshes CAD and .geo files", "gmsh"),
         Check(
             "Off-screen rendering",
             trials["rendering"].ok,

@@ -18,8 +18,7 @@ from petsc4py import PETSc
 from finheat.arrays import Bools, Floats, Ints
 from finheat.engines.dolfinx import forms, operator, solvers
 from finheat.engines.interface import Jacobian, Solver, is_small
-from finheat.engines.low_order import network
-from finheat.geometry.cells import interpolation
+from finheat.engines.low_order import from_vertices, network
 from finheat.geometry.mesh import Mesh, number_nodes
 from finheat.geometry.space import Space, coordinates
 
@@ -72,24 +71,15 @@ class Engine:
 
     @cached_property
     def _from_vertices(self) -> Any:
-        """The interpolation of linear functions, from the vertices to every unknown that is not fixed."""
-        space, corners = self._space, self._space.mesh.corners
-        weights = interpolation(corners, space.element).round(14)
-        vertices = space.dofs[:, weights.argmax(axis=0)]
-        is_vertex = np.zeros(
-            space.size, dtype=bool
-        )  # by row, so each process's vertices are numbered in a run
-        is_vertex[self._row[vertices]] = True
-        slot = np.empty(space.size, dtype=np.intp)
-        slot[space.dofs.ravel()] = np.arange(space.dofs.size)
-        cell, node = np.divmod(slot[self._owned], space.dofs.shape[1])
-        own, vertices = self._owned[:, None], vertices[cell]
-        kept = (weights[node] != 0) & ((vertices == own) | ~(self._fixed[vertices] | self._fixed[own]))
-        columns = (np.cumsum(is_vertex) - 1)[self._row[vertices[kept]]]
-        starts = np.append(0, np.cumsum(kept.sum(axis=1)))
-        sizes = (len(own), space.size), (int(is_vertex[self._row[self._owned]].sum()), int(is_vertex.sum()))
-        entries = starts.astype(PETSc.IntType), columns.astype(PETSc.IntType), weights[node][kept]
-        return PETSc.Mat().createAIJ(sizes, csr=entries, comm=self._comm)
+        starts, vertices, weights = from_vertices(self._space, self._fixed, self._owned)
+        is_vertex = np.zeros(self._space.size, dtype=bool)  # by row: each process has a run of them
+        is_vertex[self._row[self._space.vertices]] = True
+        columns = (np.cumsum(is_vertex) - 1)[self._row[vertices]]
+        coarse = int(is_vertex[self._row[self._owned]].sum()), int(is_vertex.sum())
+        entries = starts.astype(PETSc.IntType), columns.astype(PETSc.IntType), weights
+        return PETSc.Mat().createAIJ(
+            ((len(self._owned), self._space.size), coarse), csr=entries, comm=self._comm
+        )
 
     def _assembled(self, jacobian: Jacobian, films: Any, held: Ints) -> Any:
         matrix = assemble_matrix(self._form(jacobian))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from finheat.arrays import Bools, Floats
+from finheat.arrays import Bools, Floats, accumulate
 from finheat.errors import InputError
 from finheat.geometry.cells import element
 from finheat.geometry.imported.corners import Physics, vertex_exponents
@@ -125,9 +125,7 @@ def _split_worst(cells: Cells, errors: Floats, amount: float) -> Split:
     if not cells.shape.is_box:
         return bisect(cells, _worst(errors[:, 0], np.ones(len(errors)), amount))
     sheets = cells.sheets.ravel()
-    return halve(
-        cells, _worst(np.bincount(sheets, errors.ravel()), np.bincount(sheets), amount)[cells.sheets]
-    )
+    return halve(cells, _worst(accumulate(sheets, errors, 0), np.bincount(sheets), amount)[cells.sheets])
 
 
 def _worst(errors: Floats, costs: np.ndarray, amount: float) -> Bools:

@@ -98,7 +98,9 @@ def biot_study(
     for fin, number in progress(
         [(f, n) for f in fins for n in numbers], f"biot on {engine_name}", shown=show_progress
     ):
-        solved = solve(fin.case(number, radiating), model=fin.model, engine=engine_name, tolerance=tolerance)
+        # At 3D's own default, the bar's column would differ from its series in the third digit.
+        wanted = tolerance or (3e-4 if fin.model == "3d" and not radiating else None)
+        solved = solve(fin.case(number, radiating), model=fin.model, engine=engine_name, tolerance=wanted)
         rows.append((_radiating_row if radiating else _row)(fin, number, solved))
         if not solved.tolerance_met:
             warnings.append(
