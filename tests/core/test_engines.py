@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from builders import PLATE, blocks, box, cooled, fin, held, law
-from finheat.case import dumps
+from finheat.case import dumps, load
 from finheat.geometry.shapes import domain_of
 from finheat.numerics.checks import resistances
 from finheat.numerics.level import Level
@@ -30,6 +30,7 @@ NONLINEAR = fin(
     {"heat_generation": law("-1e4 * T")},
     surface=cooled(9.0, emissivity=law("T / 999")),
 )
+TETRAHEDRA = load(Path(__file__).parents[2] / "meshes" / "bracket.toml")
 
 
 def system_of(case, model, engine, cells=None):
@@ -57,10 +58,10 @@ def test_the_matrix_is_the_residuals_derivative(case, model, engine):
     assert newton_defect(system) < 1e-6
 
 
-@pytest.mark.parametrize("case", [SOLID, NONLINEAR])
+@pytest.mark.parametrize("case", [SOLID, NONLINEAR, TETRAHEDRA])
 def test_the_iterative_solver(case, engine, monkeypatch):
     monkeypatch.setenv("FINHEAT_DIRECT_UNKNOWNS", "0")
-    system = system_of(case, "3d", engine, cells=4)
+    system = system_of(case, "3d", engine, cells=1 if case is TETRAHEDRA else 4)
     system.bounds.heated = system.bounds.cooled = True
     assert newton_defect(system) < 1e-6
 

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import skfem
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, bicgstab, cg, spilu
+from scipy.sparse.linalg import LinearOperator, bicgstab, cg, spilu, splu
 
 from finheat.arrays import Bools, Floats, Ints
 from finheat.engines.interface import Jacobian, Solver, is_small
@@ -163,11 +163,11 @@ def _two_level(space: Space, matrix: sparse.csr_array, fixed: Bools) -> LinearOp
     scale = 1 / np.sqrt(abs(matrix.diagonal()))  # so that entries are dropped by their relative size
     scaled = (sparse.diags_array(scale) @ matrix @ sparse.diags_array(scale)).tocsc()
     try:
-        # The matrix of simplices has positive couplings, and needs fuller factors than the network does.
-        smoother = spilu(
-            scaled, drop_tol=1e-2 if space.element.is_box else 1e-3, fill_factor=20, drop_rule="basic",
-            permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True},
-        )  # fmt: skip
+        plain = {"permc_spec": "NATURAL", "diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
+        if space.element.is_box:
+            smoother = spilu(scaled, 1e-2, 20, "basic", **plain, options={"SymmetricMode": True})
+        else:  # the rows of simplices are too full to factor: this is Gauss-Seidel
+            smoother = splu(sparse.tril(scaled, format="csc"), **plain, options={"SymmetricMode": True})
     except RuntimeError as error:
         raise SolveError(f"the linear system could not be preconditioned: {error}") from error
 

@@ -53,7 +53,10 @@ def iterative(matrix: Any, simpler: Any, from_vertices: Any, symmetric: bool) ->
         "mg_coarse_pc_type": "cholesky" if symmetric else "lu",
         "mg_coarse_pc_factor_mat_solver_type": "mumps",
     }
-    if matrix.comm.size > 1:
+    if simpler is matrix:  # the rows of simplices are too full to factor, and their cells are not thin
+        options = {name: value for name, value in options.items() if "_sub_" not in name}
+        options |= {"mg_levels_ksp_type": "chebyshev", "mg_levels_ksp_max_it": 2, "mg_levels_pc_type": "sor"}
+    elif matrix.comm.size > 1:
         # A partition may cut through strong couplings. Overlap mends that, but is not quite symmetric.
         options |= {"mg_levels_pc_type": "asm", "mg_levels_pc_asm_overlap": 2}
         options |= {"ksp_type": "fcg", "ksp_fcg_mmax": 3} if symmetric else {}
