@@ -90,7 +90,7 @@ def sized(cells, launcher=()):
 
 
 def scale():
-    small, large = sized([36, 20, 24]), sized([86, 50, 51])
+    small, large = sized([39, 22, 25]), sized([86, 50, 51])
     slower, larger = large.seconds / small.seconds, large.megabytes / small.megabytes
     print(f"scale: time grows {slower:.1f} times, and memory {larger:.1f}; reach 14")
 
