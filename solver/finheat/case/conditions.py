@@ -55,11 +55,16 @@ def surroundings_of(boundary: Boundary) -> Property | None:
     return boundary.ambient if boundary.surroundings is None else boundary.surroundings
 
 
-def _pair(value: Sequence[str]) -> tuple[str, str]:
-    first, second = structure(tuple[str, ...], items(value, 'two regions, such as ["chip", "sink"]', 2))
+def two_names(value: Sequence[str], what: str, example: str) -> tuple[str, str]:
+    """The two different regions or nodes (`what`) that something lies between."""
+    first, second = structure(tuple[str, ...], items(value, f"two {what}, such as {example}", 2))
     if first == second:
-        raise InputError(f"expected two different regions, got {first!r} twice")
+        raise InputError(f"expected two different {what}, got {first!r} twice")
     return first, second
+
+
+def _pair(value: Sequence[str]) -> tuple[str, str]:
+    return two_names(value, "regions", '["chip", "sink"]')
 
 
 @frozen(kw_only=True, field_transformer=checked)

@@ -7,10 +7,11 @@ from attrs import field, frozen
 
 from finheat.case import converters as to
 from finheat.case.array import watts
+from finheat.case.conditions import two_names
 from finheat.case.fins import Fin, StraightFin
 from finheat.case.keys import given_keys
-from finheat.case.quantity import Number, Quantity, items, keyed_errors, whole
-from finheat.case.schema import Shape, checked, register, structure
+from finheat.case.quantity import Number, Quantity, keyed_errors, whole
+from finheat.case.schema import Shape, checked, register
 from finheat.errors import InputError
 from finheat.limits import enforce
 
@@ -36,10 +37,7 @@ def _h(value: Number) -> float:
 
 
 def _ends(value: Sequence[str]) -> tuple[str, str]:
-    first, second = structure(tuple[str, ...], items(value, 'two nodes, such as ["case", "air"]', 2))
-    if first == second:
-        raise InputError(f"expected two different nodes, got {first!r} twice")
-    return first, second
+    return two_names(value, "nodes", '["case", "air"]')
 
 
 @frozen(kw_only=True, field_transformer=checked)

@@ -29,9 +29,8 @@ class Reading:
     supplied: float  # by all sources and imposed fluxes
     throughput: float  # the heat that passes through: half of all that enters and leaves
     span: float  # the range of the field and of the temperatures that drive it
-    negligible: float = (
-        1e-6  # a fin's heat below this share of the throughput has no relative error to speak of
-    )
+    # A fin's heat below this share of the throughput has no relative error to speak of.
+    negligible: float = 1e-6
 
     @property
     def balance(self) -> float:
@@ -55,11 +54,13 @@ class Meter:
         """The extremes named in `polished` are sought between the nodes too, which takes most of the time."""
         system, excess, bounds = self.system, state.excess, self.system.bounds
         dofs = system.space.dofs
-        heat, means, gross = dict.fromkeys(self._areas, 0.0), dict.fromkeys(self._areas, 0.0), 0.0
+        heat, means = dict.fromkeys(self._areas, 0.0), dict.fromkeys(self._areas, 0.0)
+        gross = absorbed = 0.0
         for wall, loss in zip(system.walls, state.losses, strict=True):
             means[wall.name] += wall.patch.integral(wall.patch.values(excess)) / self._areas[wall.name]
             if loss is not None:
                 heat[wall.name] -= wall.patch.integral(loss.total)
+                absorbed += wall.patch.integral(loss.absorbed)
                 gross += wall.patch.integral(
                     np.abs(loss.convected) + np.abs(loss.radiated) + np.abs(loss.absorbed)
                 )
@@ -67,11 +68,6 @@ class Meter:
             heat[name], gross = float(reactions.sum()), gross + float(abs(reactions).sum())
         generation = 0.0 if state.generation is None else state.generation
         generated = system.cells.integral(generation)
-        absorbed = sum(
-            wall.patch.integral(loss.absorbed)
-            for wall, loss in zip(system.walls, state.losses, strict=True)
-            if loss
-        )
         sums = np.bincount(
             system.space.mesh.region, (system.cells.weights * system.cells.values(excess)).sum(axis=1)
         )

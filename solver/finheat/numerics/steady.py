@@ -31,7 +31,7 @@ def solve_steady(level: Level, tolerance: float) -> Solution:
     )
     rough = newton(coarse, coarse.evaluate, _first_guess(coarse), precision=1e2 * precision).state
     rough_reading, lifted = coarse_meter.read(rough, ["peak"]), system.space.lift(coarse.space, rough.excess)
-    del coarse, coarse_meter, rough  # free the first matrix before the second is built
+    del coarse, coarse_meter, rough  # free its arrays before the larger matrix is built
     solved = newton(system, system.evaluate, system.impose(lifted, 0.0), precision=precision)
     state, reading, headline = solved.state, meter.read(solved.state), headline_of(system)
     cell_errors, factor = level.weigh(indicators(system, state))

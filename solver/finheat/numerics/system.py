@@ -10,7 +10,7 @@ that did not produce it.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,7 +59,7 @@ class System:
         self.domain, self.space, self.engine_name = domain, space, engine
         mesh = space.mesh
         self.measure = domain.weigh(domain.measure, space.cells.points)
-        self.cells = weighted(domain, space.cells, domain.measure)
+        self.cells = replace(space.cells, weights=space.cells.weights * self.measure)
         self.volumes = np.bincount(mesh.region, self.cells.weights.sum(axis=1))
         volumes = dict(zip(mesh.region_names, self.volumes.tolist(), strict=True))
         self.solids = [Solid.of(domain.case, name, domain.directions, volumes) for name in mesh.region_names]
@@ -207,8 +207,7 @@ class System:
         return values
 
     def conduction_uses(self, *names: str) -> bool:
-        terms = (term for solid in self.solids for term in (*solid.conductivities, solid.fluid_conductivity))
-        return any(term and term.uses(*names) for term in terms)
+        return any(term.uses(*names) for solid in self.solids for term in solid.conductivities)
 
     def _slopes(
         self, where: Variables, gradient: Floats, storage: Storage | None

@@ -1,6 +1,6 @@
 """Evaluate a property that may be a number or a law, and refuse the values that it may not take."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import attrs
@@ -8,18 +8,18 @@ import numpy as np
 
 from finheat.arrays import Floats
 from finheat.case import Case, Law, Property
+from finheat.case.law import VARIABLES
+from finheat.case.law import Variables as Variables
 from finheat.errors import InputError
 
 Values = Floats | float
-Variables = Mapping[str, Values]
 
-_UNITS = {"T": "K", "t": "s"}
 _TINY = np.finfo(float).tiny
 # The range of each key, and its description.
 _POSITIVE, _NOT_NEGATIVE = (_TINY, np.inf, "positive"), (0.0, np.inf, "zero or more")
 _RANGES = {
     "emissivity": (0.0, 1.0, "from 0 to 1"),
-    **dict.fromkeys(("conductivity", "fluid_conductivity", "density", "specific_heat"), _POSITIVE),
+    **dict.fromkeys(("conductivity", "density", "specific_heat"), _POSITIVE),
     **dict.fromkeys(
         ("h", "volumetric_h", "temperature", "ambient", "surroundings", "initial"), _NOT_NEGATIVE
     ),
@@ -64,9 +64,7 @@ class Term:
         names = sorted((self.value.names | {"T"}) & set(variables))
         sound, values, *inputs = np.broadcast_arrays(sound, values, *(variables[name] for name in names))
         first = sound.argmin()
-        places = (
-            f"{n} = {v.flat[first]:.6g} {_UNITS.get(n, 'm')}" for n, v in zip(names, inputs, strict=True)
-        )
+        places = (f"{n} = {v.flat[first]:.6g} {VARIABLES[n]}" for n, v in zip(names, inputs, strict=True))
         return f"{values.flat[first]:.6g} at {', '.join(places)}"
 
 

@@ -28,7 +28,7 @@ class Solid:
     heat_generation: Term | None
     solid_share: float = 1.0  # 1 - porosity
     tortuosity: float = 1.0
-    fluid_conductivity: Term | None = None
+    fluid_conductivity: float = 0.0
     power: Term | None = None
     heated_volume: float = 1.0  # m³, through which the power spreads
 
@@ -62,14 +62,14 @@ class Solid:
             heat_generation=find("heat_generation"),
             solid_share=1 - (material.porosity or 0.0),
             tortuosity=material.tortuosity or 1.0,
-            fluid_conductivity=find("fluid_conductivity"),
+            fluid_conductivity=material.fluid_conductivity or 0.0,
             power=power,
             heated_volume=heated_volume,
         )
 
     @cached_property
     def terms(self) -> list[Term]:
-        others = (self.density, self.specific_heat, self.heat_generation, self.fluid_conductivity, self.power)
+        others = (self.density, self.specific_heat, self.heat_generation, self.power)
         return [*self.conductivities, *filter(None, others)]
 
     def conductivity(self, where: Variables, axis: int = 0, slope: bool = False) -> Values:
@@ -77,9 +77,7 @@ class Solid:
         if not self.conductivities:  # a lumped body needs none
             return 0.0
         ask = Term.slope if slope else Term.__call__
-        fluid = (
-            (1 - self.solid_share) * ask(self.fluid_conductivity, where) if self.fluid_conductivity else 0.0
-        )
+        fluid = 0.0 if slope else (1 - self.solid_share) * self.fluid_conductivity
         own = self.conductivities[axis % len(self.conductivities)]
         return self.solid_share / self.tortuosity * ask(own, where) + fluid
 

@@ -11,7 +11,7 @@ import numpy as np
 from dolfinx import la
 from petsc4py import PETSc
 
-from finheat.arrays import Bools, Floats, Ints
+from finheat.arrays import Bools, Floats, Ints, accumulate
 from finheat.engines.dolfinx.forms import lagrange
 from finheat.engines.interface import Jacobian
 from finheat.geometry.cells import Element, quadrature
@@ -66,7 +66,7 @@ class Operator:
             run = slice(start, start + _RUN)
             weighted = self._scales[run, :, None] * values[self._dofs[run]][:, None, :]
             np.matmul(weighted.reshape(len(weighted), -1), self._reference, out=self._local[run])
-        values[:] = np.bincount(self._dofs.ravel(), self._local.ravel(), len(values))
+        values[:] = accumulate(self._dofs, self._local, len(values))
         self._vector.scatter_reverse(la.InsertMode.add)
         product.array_w[:] = values[:owned]
         self._films.multAdd(given, product, product)
