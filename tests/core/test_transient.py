@@ -72,7 +72,7 @@ def test_a_sudden_quench_does_not_ring():
     for step in range(3):
         moment = stepper.advance(moment, 10.0 * step, 10.0)
         outward = moment.state.excess[np.argsort(stepper.system.space.points[:, 0])]
-        assert np.diff(outward).max() < 1e-3 * 500 or step == 0
+        assert np.diff(outward).max() < 1e-6
         assert outward.min() >= -500 - 1e-9 and outward.max() < 0
 
 
