@@ -1,6 +1,6 @@
 """A million degrees of freedom on one MPI rank and on several: time, memory and iterations.
 
-python benchmarks/speed/ranks.py [boxes] [tetrahedra] [--ranks 1,2,4,8] [--repeats 3]
+python benchmarks/speed/ranks.py [boxes] [tetrahedra] [--ranks 1,2,4,8] [--repeats 7]
 
 Times mean something only while every rank has a core of its own.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 
 from harness import process
 
+CORES = os.cpu_count()
 SINK = """
 [geometry]
 shape = "blocks"
@@ -84,34 +85,42 @@ def tetrahedra(folder):
     return folder / "tetrahedra.toml"
 
 
-def measure(case, ranks, repeats):
+def solved(case, ranks):
     mpiexec = shutil.which("mpiexec", path=str(Path(sys.executable).parent)) or "mpiexec"
-    crowded = ranks > os.cpu_count()
     launcher = (mpiexec, "-n", str(ranks)) if ranks > 1 else ()
-    environment = {"OPENBLAS_NUM_THREADS": "1", "MPIR_CVAR_ENABLE_HEAVY_YIELD": str(int(crowded))}
-    command = (*launcher, sys.executable, "-m", "finheat", "solve", case, "--json")
-    runs = [process(*command, **environment) for _ in range(1 if crowded else repeats)]
-    seconds = None if crowded else statistics.median(run.seconds for run in runs)
-    return json.loads(runs[0].output), seconds, max(run.megabytes for run in runs)
+    environment = {"OPENBLAS_NUM_THREADS": "1", "MPIR_CVAR_ENABLE_HEAVY_YIELD": str(int(ranks > CORES))}
+    return process(*launcher, sys.executable, "-m", "finheat", "solve", case, "--json", **environment)
+
+
+def measure(case, counts, repeats):
+    """The counts of ranks take turns, so that a drift in the machine's speed touches all alike."""
+    timed = [ranks for ranks in counts if ranks <= CORES]
+    runs = {ranks: [] for ranks in counts}
+    for ranks in timed * repeats + [ranks for ranks in counts if ranks > CORES]:
+        runs[ranks].append(solved(case, ranks))
+    return runs
+
+
+def speed(own, alone):
+    ratios = [one.seconds / other.seconds for one, other in zip(alone, own, strict=True)]
+    return (
+        f"{statistics.median(run.seconds for run in own):5.1f} s, "
+        f"{statistics.median(ratios):.2f} times as fast ({min(ratios):.2f} to {max(ratios):.2f})"
+    )
 
 
 def compare(case, counts, repeats):
-    first = None
-    for ranks in counts:
-        result, seconds, megabytes = measured = measure(case, ranks, repeats)
-        alone, its_seconds, its_megabytes = first = first or measured
-        rise = alone["max_temperature"] - 300
-        if abs(result["max_temperature"] - alone["max_temperature"]) > 1e-7 * rise:
+    runs = measure(case, counts, repeats)
+    alone = runs[counts[0]]
+    peak, memory = json.loads(alone[0].output)["max_temperature"], max(run.megabytes for run in alone)
+    for ranks, own in runs.items():
+        result, megabytes = json.loads(own[0].output), max(run.megabytes for run in own)
+        if abs(result["max_temperature"] - peak) > 1e-7 * (peak - 300):
             sys.exit(f"{ranks} ranks give another answer")
-        speed = (
-            f"{seconds:5.1f} s, {its_seconds / seconds:.2f} times as fast"
-            if seconds
-            else "too few cores to time"
-        )
         print(
             f"{case.stem}, {result['unknowns']:,} unknowns, {ranks} ranks: "
-            f"{result['linear_iterations']:3} iterations, "
-            f"{megabytes:5.0f} MB ({megabytes / its_megabytes:.3f}), {speed}",
+            f"{result['linear_iterations']:3} iterations, {megabytes:5.0f} MB ({megabytes / memory:.3f}), "
+            + (speed(own, alone) if ranks <= CORES else "too few cores to time"),
             flush=True,
         )
 
@@ -120,7 +129,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("meshes", nargs="*", default=["boxes", "tetrahedra"])
     parser.add_argument("--ranks", default="1,2,4,8")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.meshes:

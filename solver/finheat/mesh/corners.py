@@ -9,17 +9,19 @@ from functools import cache
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from finheat.arrays import Bools, Floats, Ints
+from finheat.arrays import Bools, Floats, Ints, extents
 from finheat.case import Case
 from finheat.mesh.cells import Element
 from finheat.mesh.mesh import pair_facets
 from finheat.mesh.splitting import Cells
-from finheat.mesh.topology import renumber, set_keys
+from finheat.mesh.topology import facet_names, renumber, twins
 from finheat.mesh.untangling import cofactors
 from finheat.physics.typical import Typical
 
 _WORST = 0.1
+_FLAT = 1e-6  # radians
 _SAME = np.eye(2, dtype=bool)
 
 
@@ -41,7 +43,7 @@ def physics_of(case: Case, nodes: Floats, regions: tuple[str, ...], faces: tuple
     for interface in case.interface:
         one, other = map(regions.index, interface.between)
         resistive[one, other] = resistive[other, one] = interface.resistance > 0
-    stiff = film * np.ptp(nodes, axis=(0, 1)).max() > 10 * conductivity.min()
+    stiff = film * extents(nodes).max() > 10 * conductivity.min()
     return Physics(conductivity, np.isinf(film), stiff, resistive)
 
 
@@ -61,7 +63,9 @@ def normals(cells: Cells, cell: Ints, side: Ints, at: Floats) -> Floats:
         reference = np.kron(np.eye(dimension), [[-1], [1]])
     else:
         reference = np.vstack([-np.eye(dimension)[::-1], np.ones(dimension)])
-    jacobian = cells.shape.gradients(at) @ (cells.nodes[cell] - cells.nodes[cell, :1])
+    nodes = cells.nodes[cell]
+    affine = cells.shape == corners and not corners.is_box
+    jacobian = cells.shape.gradients(at[:1] if affine else at) @ (nodes - nodes[:, :1])
     across = cofactors(jacobian)
     sign = np.where((across[:, 0] * jacobian[:, 0]).sum(axis=1) < 0, -1, 1)
     return sign[:, None] * np.einsum("ci,cij->cj", reference[side], across)
@@ -90,17 +94,46 @@ def ridge_exponents(cells: Cells, physics: Physics) -> Floats:
     one, other = cells.region[near.cell], cells.region[far.cell]
     apart[far] = np.where(physics.resistive[one, other], apart[far], apart[near])
     plain[near] = plain[far] = one == other
-    names = set_keys(cells.vertices[:, ends])
-    cell, which = np.nonzero(np.isin(names, names[~plain[:, sides].all(axis=2)]))
-    ridge, between = renumber(names[cell, which]), (cell[:, None], sides[which])
+    beyond = cells.face.copy()  # a boundary, or a region as a negative number
+    beyond[near], beyond[far] = -1 - other, -1 - one
+    found, (cell, which) = np.ones((len(plain), len(ends))), _round(cells, _uneven(cells, ~plain, beyond))
+    if not len(cell):
+        return found
+    ridge, between = renumber(_names(cells, cell, which)), (cell[:, None], sides[which])
     angle, k = _sectors(cells, physics.conductivity, cell, which)
     exponent = _least(ridge, joined[between], np.append(physics.stiff, False)[cells.face[between]], angle, k)
     if physics.resistive.any() or (physics.held != physics.stiff).any():
         held = np.append(physics.held, False)[cells.face[between]]
         exponent = np.minimum(exponent, _least(ridge, apart[between], held, angle, k))
-    found = np.ones(names.shape)
     found[cell, which] = np.clip(np.round(exponent, 3), _WORST, 1)[ridge]
     return found
+
+
+def _uneven(cells: Cells, outer: Bools, beyond: Ints) -> Ints:
+    """The vertices of each ridge at which the skin of a region, its `outer` sides, bends or meets something else.
+
+    Anywhere else λ = 1, and that is nearly everywhere on a fine mesh.
+    """
+    ends, sides = ridges(cells.corners)
+    cell, which, second = np.nonzero(outer[:, sides])
+    side, region = sides[which, second], cells.region[cell]
+    normal = unit(normals(cells, cell, side, cells.corners.nodes[ends].mean(axis=1)[which]))
+    one, other = twins(renumber(_names(cells, cell, which)) * (region.max() + 1) + region)
+    bends = np.linalg.norm(normal[one] - normal[other], axis=1) > _FLAT
+    uneven = one[bends | (beyond[cell, side][one] != beyond[cell, side][other])]
+    return cells.vertices[cell[uneven, None], ends[which[uneven]]]
+
+
+def _round(cells: Cells, vertices: Ints) -> tuple[Ints, Ints]:
+    """The cells round the ridges with these `vertices`, and which of its ridges each has there."""
+    ends = ridges(cells.corners)[0]
+    cell, which = np.nonzero(np.logical_and.reduce(np.isin(cells.vertices, vertices).T[ends], axis=1).T)
+    listed = np.isin(_names(cells, cell, which), facet_names(vertices))
+    return cell[listed], which[listed]
+
+
+def _names(cells: Cells, cell: Ints, which: Ints) -> NDArray:
+    return facet_names(cells.vertices[cell[:, None], ridges(cells.corners)[0][which]])
 
 
 def _sectors(cells: Cells, conductivity: Floats, cell: Ints, which: Ints) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from finheat.arrays import Floats, Ints
+from finheat.arrays import Floats, Ints, extents
 from finheat.mesh.cells import Element, element
 from finheat.mesh.polynomials import by_cell, evaluate
 
@@ -39,7 +39,7 @@ class Locator:
         self._inverse = np.ascontiguousarray(np.linalg.pinv(jacobian).T)  # (reference axes, axes, cells)
         # On a rectilinear mesh, two thirds of its entries are zero in every cell.
         self._entries = np.argwhere((abs(self._inverse * self._extent) > 1e-13).any(axis=2)).tolist()
-        self._round_off = 1e-9 * np.ptp(nodes, axis=(0, 1)).max()
+        self._round_off = 1e-9 * extents(nodes).max()
 
     def locate(self, points: Floats, generous: bool = False) -> tuple[Ints, Floats]:
         """The cell of each of `points` (axes, points), or OUTSIDE, and its reference coordinates there.

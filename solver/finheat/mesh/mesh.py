@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from finheat.arrays import Floats, Ints
 from finheat.mesh.cells import Element, element
-from finheat.mesh.topology import set_keys
+from finheat.mesh.topology import set_keys, twins
 
 
 class Facets(NamedTuple):
@@ -17,6 +18,12 @@ class Facets(NamedTuple):
 
     cell: Ints
     side: Ints
+
+    @classmethod
+    def numbered(cls, numbers: Ints, corners: Element) -> "Facets":
+        """The facets with these places in the flattened array of (cells, sides)."""
+        cell = numbers // len(corners.facet_nodes)
+        return cls(cell, numbers - cell * len(corners.facet_nodes))
 
     def take(self, chosen: NDArray) -> "Facets":
         return Facets(self.cell[chosen], self.side[chosen])
@@ -90,15 +97,17 @@ class Mesh:
 
 def pair_facets(vertices: Ints, corners: Element) -> tuple[Facets, Facets, Facets]:
     """The inner facets seen from one side, the same from the other, and the exposed facets."""
+    paired = _paired(vertices.astype(np.uint32).tobytes(), corners)
+    near, far, exposed = (Facets.numbered(numbers.astype(np.intp), corners) for numbers in paired)
+    return near, far, exposed
+
+
+@lru_cache(maxsize=1)
+def _paired(packed: bytes, corners: Element) -> list[NDArray[np.uint32]]:
+    """The last mesh's facets are remembered, compactly: half a dozen steps ask for them, on every rank."""
+    vertices = np.frombuffer(packed, np.uint32).reshape(-1, len(corners.nodes))
     names = set_keys(vertices[:, corners.facet_nodes]).ravel()
-    order = np.argsort(names, kind="stable")
-    twin = np.flatnonzero(names[order][1:] == names[order][:-1])
-    near, far = order[twin], order[twin + 1]
+    near, far = twins(names)
     exposed = np.ones(len(names), dtype=bool)
     exposed[near] = exposed[far] = False
-    sides = len(corners.facet_nodes)
-    return (
-        Facets(*np.divmod(near, sides)),
-        Facets(*np.divmod(far, sides)),
-        Facets(*np.divmod(np.flatnonzero(exposed), sides)),
-    )
+    return [numbers.astype(np.uint32) for numbers in (near, far, np.flatnonzero(exposed))]

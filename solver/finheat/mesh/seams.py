@@ -17,7 +17,7 @@ from finheat.mesh.mesh import Facets, Mesh, Seam
 from finheat.mesh.overlaps import Flats, Overlaps, areas, overlaps
 from finheat.mesh.slicing import sliced, snap_distance
 from finheat.mesh.splitting import Cells
-from finheat.mesh.topology import facet_names, renumber
+from finheat.mesh.topology import facet_names, renumber, twins
 from finheat.mesh.unstructured import Unstructured
 
 _REENTRANT = 0.55  # λ where one part overhangs another: from 1/2 to 2/3, as their conductivities differ
@@ -144,10 +144,8 @@ def _neighbours(cells: Cells, facets: Facets) -> tuple[Ints, Ints, Ints]:
     """The pairs of facets that share a ridge, and its vertices."""
     facet, ends = _ridges_of(cells, facets)
     vertices = cells.vertices[facets.cell[facet, None], ends]
-    names = facet_names(vertices)
-    order = np.argsort(names, kind="stable")
-    twin = np.flatnonzero(names[order][1:] == names[order][:-1])
-    return facet[order[twin]], facet[order[twin + 1]], vertices[order[twin]]
+    one, other = twins(facet_names(vertices))
+    return facet[one], facet[other], vertices[one]
 
 
 def _covered(found: Overlaps, side: int, flats: Flats) -> Floats:

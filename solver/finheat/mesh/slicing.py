@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from finheat.arrays import Bools, Floats, Ints
+from finheat.arrays import Bools, Floats, Ints, extents
 from finheat.mesh.cells import Element
 from finheat.mesh.splitting import Cells
 from finheat.mesh.surface import inherited
@@ -26,7 +26,7 @@ class _Pieces(NamedTuple):
 
 
 def snap_distance(cells: Cells) -> float:
-    return SNAP * float(np.ptp(cells.points, axis=(0, 1)).max())
+    return SNAP * float(extents(cells.points).max())
 
 
 def sliced(cells: Cells, normal: Floats, offset: float, sides: Bools, snap: float) -> Cells:

@@ -11,7 +11,7 @@ from finheat.arrays import Bools, Floats, Ints
 from finheat.mesh.cells import Element, element
 from finheat.mesh.stretching import SharpEdges
 from finheat.mesh.surface import TrueSurface, inherited
-from finheat.mesh.topology import components, number_nodes, renumber, set_keys
+from finheat.mesh.topology import components, number_nodes, renumber, set_keys, twins
 
 NONE = -1  # the label of a side that is on no boundary
 _STRETCHED = 2.5  # the dimension in which tetrahedra shrink when some are left long
@@ -40,13 +40,8 @@ class Cells:
     def sheets(self) -> Ints:
         """For each box and axis, its sheet: the cells that such edges link, which are halved together."""
         ends = edges_of(self.corners).reshape(self.shape.dimension, -1, 2)
-        edges = set_keys(self.vertices[:, ends]).ravel()
-        order = np.argsort(edges, kind="stable")
-        twin = np.flatnonzero(edges[order][1:] == edges[order][:-1])
-        owner = order // ends.shape[1]
-        return renumber(components(len(self.vertices) * len(ends), owner[twin], owner[twin + 1])).reshape(
-            -1, len(ends)
-        )
+        one, other = np.array(twins(set_keys(self.vertices[:, ends]).ravel())) // ends.shape[1]
+        return renumber(components(len(self.vertices) * len(ends), one, other)).reshape(-1, len(ends))
 
     @cached_property
     def edge_ranks(self) -> Ints:

@@ -11,10 +11,25 @@ from finheat.mesh.cells import Element
 
 def renumber(names: NDArray) -> Ints:
     """Number equal names alike, in order of first appearance, which keeps neighbours close in memory."""
-    _, first, inverse = np.unique(names.ravel(), return_index=True, return_inverse=True)
-    rank = np.empty(len(first), dtype=np.intp)
-    rank[np.argsort(first)] = np.arange(len(first))
-    return rank[inverse].reshape(names.shape)
+    if names.dtype.kind != "i" or not 0 <= names.min(initial=0) <= names.max(initial=0) < names.size:
+        names = np.unique(names.ravel(), return_inverse=True)[1].reshape(names.shape)
+    return _in_order_of_appearance(names, names.size)
+
+
+def first_of_each(numbers: Ints) -> Ints:
+    """Where each of the numbers that `renumber` gave appears first."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+
+
+def twins(names: NDArray) -> tuple[Ints, Ints]:
+    """Each place whose name is listed again, and the next place of that name; in the order of the names."""
+    order = np.argsort(names)
+    ordered = names[order]
+    if (ordered[2:] == ordered[:-2]).any():  # only then is the slower, stable sort needed
+        order = np.argsort(names, kind="stable")
+    twin = np.flatnonzero(ordered[1:] == ordered[:-1])
+    one, other = order[twin], order[twin + 1]
+    return np.minimum(one, other), np.maximum(one, other)
 
 
 def facet_names(vertices: Ints) -> NDArray:

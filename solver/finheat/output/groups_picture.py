@@ -16,7 +16,6 @@ from finheat.mesh.cells import Element, element, lattice
 from finheat.mesh.mesh import Facets, pair_facets
 from finheat.mesh.readers.solid import FileSolid
 from finheat.mesh.readers.source import listed
-from finheat.mesh.topology import facet_names
 from finheat.output.raster import nearest_triangles
 from finheat.output.style import literal, new_figure
 
@@ -45,10 +44,10 @@ def draw_groups(solid: FileSolid, title: str) -> Figure:
     corners = element(solid.shape.cell, 1)
     outer = pair_facets(solid.vertices, corners)[2]
     vertices = outer.pick(solid.vertices, corners)
-    names = facet_names(vertices)
+    numbers = outer.cell * len(corners.facet_nodes) + outer.side
     faces = {name: np.isin(vertices, nodes).all(axis=1) for name, nodes in solid.node_groups.items()}
-    faces |= {name: np.isin(names, members) for name, members in solid.facet_groups.items()}
-    boundaries = _naming({name: np.flatnonzero(mask) for name, mask in faces.items()}, len(names))
+    faces |= {name: np.isin(numbers, sides) for name, sides in solid.facet_groups.items()}
+    boundaries = _naming({name: np.flatnonzero(mask) for name, mask in faces.items()}, len(numbers))
     regions = _naming(solid.cell_groups, len(solid.vertices))
     draw = _draw_solid if solid.shape.dimension == 3 else _draw_plane
     figure, labelled = draw(solid, outer, regions, boundaries)

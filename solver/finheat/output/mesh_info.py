@@ -12,7 +12,6 @@ from finheat.mesh.cells import element
 from finheat.mesh.mesh import pair_facets
 from finheat.mesh.readers.solid import FileSolid, solid_of
 from finheat.mesh.readers.source import FileContents
-from finheat.mesh.topology import facet_names
 from finheat.messages.message import as_json
 from finheat.output.tables import format_table
 
@@ -83,12 +82,11 @@ def format_mesh_info(info: dict[str, Any]) -> str:
 
 def _roles(solid: FileSolid) -> dict[tuple[int, str], str]:
     corners, dimension = element(solid.shape.cell, 1), solid.shape.dimension
-    inner, _, outer = (
-        facet_names(side.pick(solid.vertices, corners)) for side in pair_facets(solid.vertices, corners)
-    )
+    exposed = np.zeros((len(solid.vertices), len(corners.facet_nodes)), dtype=bool)
+    exposed[pair_facets(solid.vertices, corners)[2]] = True
     roles = {(dimension, name): "region" for name in solid.cell_groups}
-    for name, facets in solid.facet_groups.items():
-        inside, outside = np.isin(facets, inner).any(), np.isin(facets, outer).any()
+    for name, sides in solid.facet_groups.items():
+        inside, outside = not exposed.flat[sides].all(), exposed.flat[sides].any()
         if inside or outside:
             roles[dimension - 1, name] = (
                 "boundary" if not inside else "partly inner" if outside else "inner faces"

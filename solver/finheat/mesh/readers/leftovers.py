@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from finheat.arrays import Bools
+from finheat.arrays import Bools, distinct
 from finheat.mesh.readers.ordering import FACES, cell_of
 from finheat.mesh.readers.source import CellBlock, FileContents, listed
 from finheat.mesh.topology import facet_names
@@ -37,7 +37,7 @@ def _attached(blocks: list[CellBlock], solids: list[CellBlock]) -> list[Bools]:
         block.cells[:, list(combinations(range(4 if block.kind.startswith("quad") else size), size))]
         for block in blocks
     ]
-    used = np.unique(np.concatenate([cells.ravel() for cells in own]))
+    used = distinct(np.concatenate([cells.ravel() for cells in own]))
     theirs = []
     for solid in solids:
         parts = {part for face in FACES[cell_of(solid.kind)] for part in combinations(sorted(face), size)}

@@ -123,6 +123,8 @@ def order_of(kind: str) -> int:
 def straightened(shape: Element, nodes: Floats) -> tuple[Element, Floats]:
     """Cells of second order as ones of first, if none is curved."""
     corners = element(shape.cell, 1)
+    if shape == corners:
+        return shape, nodes
     vertices = nodes[:, shape.vertex_weights.argmax(axis=0)]
     bulge = abs(corners.values(shape.nodes) @ vertices - nodes).max(axis=(1, 2))
     straight = (bulge <= 1e-9 * np.ptp(vertices, axis=1).max(axis=1)).all()

@@ -1,22 +1,21 @@
 """Turn what a file holds into cells of one type, with the groups that each cell and facet is in."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from finheat.arrays import Floats, Ints
+from finheat.arrays import Floats, Ints, distinct, extents
 from finheat.errors import InputError
 from finheat.mesh.cells import BOXES, SIMPLICES, Element, element
-from finheat.mesh.overlaps import areas
+from finheat.mesh.mesh import pair_facets
+from finheat.mesh.readers.faces import grouped_sides
 from finheat.mesh.readers.leftovers import left_out
 from finheat.mesh.readers.measuring import cell_volumes, file_volumes
 from finheat.mesh.readers.ordering import cell_of, order_of, shape_functions, straightened, vertices_of
 from finheat.mesh.readers.simplices import Splitter, collapsed
 from finheat.mesh.readers.source import CellBlock, FileContents, Tie
 from finheat.mesh.surface import Samples
-from finheat.mesh.topology import facet_names
+from finheat.mesh.topology import first_of_each, renumber, set_keys
 from finheat.messages import imported as say
 
 FLAT = 1e-7  # lengths below this share of the body's size are round-off
@@ -30,7 +29,7 @@ class FileSolid:
     file_volumes: Floats  # each cell's share of the volume of the file's cell that it came from
     axes: tuple[int, ...]  # the file's axis that each of ours is
     cell_groups: dict[str, Ints]
-    facet_groups: dict[str, NDArray]  # by `facet_names`
+    facet_groups: dict[str, Ints]  # places in the flattened (cells, sides); an inner facet has two
     node_groups: dict[str, Ints]
     warnings: tuple[str, ...] = ()  # what the file holds that is not used
     axisymmetric: bool = False
@@ -47,7 +46,8 @@ def solid_of(source: FileContents, as_simplices: bool = False) -> FileSolid:
             "what is in one: add a Physical Surface (2D) or Physical Volume (3D), and mesh again"
         )
     cells = {cell_of(block.kind) for block in blocks}
-    axes = _axes(source.points[np.concatenate([block.cells.ravel() for block in blocks])], dimension)
+    used = distinct(np.concatenate([block.cells.ravel() for block in blocks]))
+    axes = _axes(source.points[used], dimension)
     boxes = cells == {BOXES[dimension]} and not any(collapsed(block.cells).any() for block in blocks)
     cell = (BOXES if boxes and not as_simplices else SIMPLICES)[dimension]
     shape = element(cell, max(order_of(block.kind) for block in blocks))
@@ -58,23 +58,25 @@ def solid_of(source: FileContents, as_simplices: bool = False) -> FileSolid:
     shares /= np.maximum(np.bincount(origin, shares)[origin], 1e-300)
     lost = len(in_file) - np.count_nonzero(np.bincount(origin))
     kept, number = _first_of_each(vertices)  # two blocks may hold one cell
-    shape, nodes = straightened(shape, nodes[kept])
-    sides = _checked_sides(vertices[kept], nodes, shape)
-    faces, warnings = source.of_dimension(dimension - 1), [*source.warnings, *left_out(source)]
+    vertices, (shape, nodes) = vertices[kept], straightened(shape, nodes[kept])
+    corners = element(cell, 1)
+    _check_fit(vertices, nodes, corners)
+    facet_groups, lost_faces = grouped_sides(points, source.of_dimension(dimension - 1), vertices, corners)
+    warnings = [*source.warnings, *left_out(source)]
     warnings += [say.CELLS_LOST(count=int(lost), total=len(in_file))] if lost else []
     warnings += [
         say.FACES_LOST(group=name, count=count, share=share)
-        for name, (count, share) in _lost_faces(points, faces, shape, sides).items()
+        for name, (count, share) in lost_faces.items()
         if not any(f"'{name}'" in warning for warning in warnings)
     ]
     return FileSolid(
         shape,
-        vertices[kept],
+        vertices,
         nodes,
         (shares * in_file[origin])[kept],
         axes,
-        {name: np.unique(number[rows]) for name, rows in groups.items()},
-        _facet_groups(faces, shape),
+        {name: distinct(number[rows]) for name, rows in groups.items()},
+        facet_groups,
         dict(source.node_groups),
         tuple(warnings),
         source.axisymmetric,
@@ -85,9 +87,8 @@ def solid_of(source: FileContents, as_simplices: bool = False) -> FileSolid:
 
 def _first_of_each(cells: Ints) -> tuple[Ints, Ints]:
     """The cells that repeat no earlier one, and the place of every cell among those."""
-    _, first, same = np.unique(facet_names(cells), return_index=True, return_inverse=True)
-    kept = np.sort(first)
-    return kept, np.searchsorted(kept, first)[same]
+    number = renumber(set_keys(cells))
+    return first_of_each(number), number
 
 
 def _distinct(block: CellBlock) -> CellBlock:
@@ -100,7 +101,7 @@ def _distinct(block: CellBlock) -> CellBlock:
 def _axes(points: Floats, dimension: int) -> tuple[int, ...]:
     if points.shape[1] == dimension:
         return tuple(range(dimension))
-    extent = np.ptp(points, axis=0)
+    extent = extents(points)
     if extent.min() <= FLAT * extent.max():
         return tuple(axis for axis in range(3) if axis != extent.argmin())
     spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
@@ -120,17 +121,16 @@ def _gather(
     vertices, nodes, groups, count = [], [], dict[str, list[Ints]](), 0
     origin, starts = [], np.cumsum([0, *(len(block.cells) for block in blocks)])
     for block, start in zip(blocks, starts, strict=False):
-        positions = points[block.cells]
         if cell_of(block.kind) == shape.cell:
             pieces = [
-                (np.ones(len(positions), dtype=bool), vertices_of(block.kind, block.cells), shape.nodes)
+                (np.ones(len(block.cells), dtype=bool), vertices_of(block.kind, block.cells), shape.nodes)
             ]
         else:
             pieces = splitter.pieces(block, shape)
         for chosen, piece, reference in pieces:
             basis = shape_functions(block.kind, block.cells.shape[1], reference)
             vertices.append(piece[chosen])
-            nodes.append(basis @ positions[chosen])
+            nodes.append(np.stack([along[block.cells[chosen]] @ basis.T for along in points.T], axis=-1))
             origin.append(start + np.flatnonzero(chosen))
             number = count + np.cumsum(chosen) - 1
             for name, rows in block.groups.items():
@@ -144,48 +144,19 @@ def _gather(
     )
 
 
-def _facet_groups(blocks: list[CellBlock], shape: Element) -> dict[str, NDArray]:
-    groups: dict[str, list[NDArray]] = {}
-    for block in (block for block in blocks if block.groups):
-        names = _facets_of(vertices_of(block.kind, block.cells), shape)
-        for name, rows in block.groups.items():
-            groups.setdefault(name, []).append(names[rows].ravel())
-    return {name: np.concatenate(parts) for name, parts in groups.items()}
-
-
-def _facets_of(vertices: Ints, shape: Element) -> NDArray:
-    """The facets that each face may be. A square among tetrahedra stands for the triangles of either diagonal."""
-    size = min(vertices.shape[1], shape.facet.vertex_weights.shape[1])
-    return facet_names(vertices[:, list(combinations(range(vertices.shape[1]), size))])
-
-
-def _lost_faces(
-    points: Floats, blocks: list[CellBlock], shape: Element, sides: NDArray
-) -> dict[str, tuple[int, float]]:
-    """For each group with faces that the sorted `sides` do not cover, their count and the share of its area."""
-    sums: dict[str, Floats] = {}
-    for block in (block for block in blocks if block.groups):
-        vertices = vertices_of(block.kind, block.cells)
-        names, area = _facets_of(vertices, shape), areas(points[vertices])
-        nearest = sides[np.searchsorted(sides, names).clip(max=len(sides) - 1)]
-        found = (nearest == names).sum(axis=1) / (2 if names.shape[1] > 1 else 1)
-        bare = np.where(collapsed(vertices), found == 0, np.maximum(1 - found, 0))
-        for name, rows in block.groups.items():
-            parts = [np.count_nonzero(bare[rows]), bare[rows] @ area[rows], area[rows].sum()]
-            sums[name] = sums.get(name, 0.0) + np.array(parts)
-    return {name: (int(count), float(bare / whole)) for name, (count, bare, whole) in sums.items() if bare}
-
-
-def _checked_sides(vertices: Ints, nodes: Floats, shape: Element) -> NDArray:
-    """The names of all facets, if the cells fit together."""
-    names = facet_names(vertices[:, element(shape.cell, 1).facet_nodes])
-    sides, facet, sharing = np.unique(names.ravel(), return_inverse=True, return_counts=True)
+def _check_fit(vertices: Ints, nodes: Floats, corners: Element) -> None:
+    """Refuse cells that do not fit together."""
+    partners = np.zeros((len(vertices), len(corners.facet_nodes)), dtype=np.intp)
+    near, far, _ = pair_facets(vertices, corners)
+    for facets in (near, far):
+        np.add.at(partners, facets, 1)
+    crowded = partners > 1
+    crowded[near] = crowded[far] = crowded[near] | crowded[far]
     faults = {
         "repeat a node, and so have no volume": np.diff(np.sort(vertices)) == 0,
-        "overlap, so that three share one face": sharing[facet].reshape(names.shape) > 2,
+        "overlap, so that three share one face": crowded,
     }
     for fault, found in faults.items():
         if (bad := found.any(axis=1)).any():
             where = ", ".join(f"{x:.4g}" for x in nodes[bad][0].mean(axis=0))
             raise InputError(f"{bad.sum()} cells {fault}, the first near ({where}); mesh the body again")
-    return sides

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from finheat.arrays import Floats, Ints
+from finheat.arrays import Floats, Ints, distinct
 from finheat.case import Case
 from finheat.mesh.readers.measuring import cell_volumes
 from finheat.mesh.readers.solid import FileSolid
@@ -32,7 +32,7 @@ def idle_groups(case: Case, solid: FileSolid, regions: Labels, faces: Labels) ->
     used = {*regions.names, *faces.names, *case.boundary}
     # A group that only repeats the whole mesh, a region or one side of a tie says nothing of its own.
     cells = [name for name, rows in solid.cell_groups.items() if not _repeats(rows, regions)]
-    vertices, tied = np.unique(solid.vertices), [nodes for tie in solid.ties for nodes in tie.nodes]
+    vertices, tied = distinct(solid.vertices), [nodes for tie in solid.ties for nodes in tie.nodes]
     nodes = [
         name
         for name, members in solid.node_groups.items()

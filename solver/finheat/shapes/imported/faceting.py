@@ -15,7 +15,7 @@ from finheat.mesh.mesh import Facets, pair_facets
 from finheat.mesh.overlaps import areas
 from finheat.mesh.readers.measuring import cell_volumes
 from finheat.mesh.splitting import Cells
-from finheat.mesh.topology import components, facet_names, renumber
+from finheat.mesh.topology import components, facet_names, renumber, twins
 from finheat.messages import imported as say
 
 _STRAIGHT = 1e-4  # facets that turn by less than this, in radians, lie in one plane
@@ -34,7 +34,7 @@ def faceting(cells: Cells, region_names: tuple[str, ...]) -> list[str]:
     vertices = renumber(facets.pick(cells.vertices, cells.corners) * len(region_names) + region[:, None])
     points, edges = facets.pick(cells.points, cells.corners), _edges(facet)
     ridges = edges if facet.dimension == 2 else np.arange(2)[:, None]
-    one, other = _twins(vertices[:, ridges].reshape(-1, ridges.shape[1]))
+    one, other = twins(facet_names(vertices[:, ridges]).ravel())
     pairs = np.array([one, other]) // len(ridges)
     turn = 2 * np.arcsin(np.minimum(np.linalg.norm(normal[pairs[0]] - normal[pairs[1]], axis=1) / 2, 1))
     if not _is_curved(normal, pairs[:, (turn > _STRAIGHT) & (turn < CREASE)]):
@@ -72,13 +72,6 @@ def _edges(facet: Element) -> Ints:
         if facet.cell == "quadrilateral"
         else np.array(list(combinations(range(len(facet.nodes)), 2)))
     )
-
-
-def _twins(ridges: Ints) -> tuple[Ints, Ints]:
-    names = facet_names(ridges)
-    order = np.argsort(names, kind="stable")
-    twin = np.flatnonzero(names[order][1:] == names[order][:-1])
-    return order[twin], order[twin + 1]
 
 
 def _is_curved(normal: Floats, bent: Ints) -> bool:

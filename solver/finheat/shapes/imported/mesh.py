@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from finheat.arrays import Bools, Floats
+from finheat.arrays import Bools, Floats, extents
 from finheat.case import Case
 from finheat.case.input_warnings import WIDE_ASSEMBLY
 from finheat.errors import InputError
@@ -118,7 +118,7 @@ def _mesher(case: Case, fit: Fitted, regions: tuple[str, ...]) -> Unstructured:
 
 def _reinterpreted(geometry: MeshFile, solid: FileSolid, scale: float) -> Iterator[str]:
     """Warnings where the file overrules the case, or the unit looks wrong."""
-    size = np.ptp(solid.nodes, axis=(0, 1)).max() * scale
+    size = extents(solid.nodes).max() * scale
     if not np.isclose(scale / geometry.scale, 1):
         yield say.FILE_HAS_UNIT(size=size)
     elif scale == 1 and size >= WIDE_ASSEMBLY:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from finheat.arrays import Bools, Ints
+from finheat.arrays import Bools, Ints, distinct
 from finheat.case import Case, suggest
 from finheat.errors import InputError
 from finheat.mesh.cad.request import BREP, STEP
@@ -14,7 +14,7 @@ from finheat.mesh.cells import element
 from finheat.mesh.mesh import pair_facets
 from finheat.mesh.readers.solid import FileSolid
 from finheat.mesh.splitting import NONE
-from finheat.mesh.topology import components, facet_names
+from finheat.mesh.topology import components
 from finheat.messages import imported as say
 from finheat.messages.refusals import GROUP_INSIDE
 from finheat.shapes.imported.keys import MeshFile
@@ -29,10 +29,11 @@ class Labels(NamedTuple):
 def regions(case: Case, solid: FileSolid) -> Labels:
     """The groups that the case names come first; any other cell goes to the smallest group that holds it."""
     groups, count = dict(solid.cell_groups), len(solid.vertices)
-    loose = np.setdiff1d(np.arange(count), np.concatenate([np.empty(0, dtype=np.intp), *groups.values()]))
+    grouped = np.concatenate([np.empty(0, dtype=np.intp), *groups.values()])
+    loose = np.flatnonzero(np.bincount(grouped, minlength=count) == 0)
     rest = "ungrouped" if groups else "body"
     if len(loose):
-        groups[rest] = np.union1d(groups.get(rest, loose), loose)
+        groups[rest] = distinct(np.append(groups.get(rest, loose), loose))
     keys = {
         name: f"interface.{i}.between" for i, entry in enumerate(case.interface) for name in entry.between
     }
@@ -107,30 +108,28 @@ def authored(case: Case, names: Collection[str]) -> list[str]:
 
 def _faces(case: Case, solid: FileSolid, exposed: Bools, axis: Bools) -> tuple[dict[str, Ints], list[str]]:
     """The exposed sides in each group of facets, and in each group of nodes that the case names."""
-    corners = solid.vertices[:, element(solid.shape.cell, 1).facet_nodes].reshape(exposed.size, -1)
-    names, outer = facet_names(corners), np.flatnonzero(exposed & ~axis)
-    groups = {name: outer[np.isin(names[outer], facets)] for name, facets in solid.facet_groups.items()}
+    exposed, axis, corners = exposed.ravel(), axis.ravel(), element(solid.shape.cell, 1)
+    is_face = exposed & ~axis
+    groups = {name: sides[is_face[sides]] for name, sides in solid.facet_groups.items()}
     known = dict.fromkeys([*groups, *solid.node_groups, "ungrouped" if "surface" in groups else "surface"])
     warnings: list[str] = []
     for name, boundary in case.boundary.items():
         key = f"boundary.{name}"
         _require(name, known, "faces", solid, key)
         if name in groups:
-            members = np.isin(names, solid.facet_groups[name])
+            members = solid.facet_groups[name]
         elif name in solid.node_groups:
-            members = np.isin(corners, solid.node_groups[name]).all(axis=1) & exposed.ravel()
-            groups[name] = outer[members[outer]]
+            listed = np.isin(solid.vertices, solid.node_groups[name])[:, corners.facet_nodes].all(axis=2)
+            members = np.flatnonzero(listed.ravel() & exposed)
+            groups[name] = members[is_face[members]]
         else:
             continue
-        inner, on_axis = (members & ~exposed.ravel()).sum() // 2, (members & axis.ravel()).any()
+        inner, on_axis = (~exposed[members]).sum() // 2, axis[members].any()
         if len(groups[name]):
             if inner:
                 warnings.append(say.FACES_INSIDE(count=inner, boundary=name))
         elif inner:
-            raise InputError(
-                GROUP_INSIDE(),
-                key,
-            )
+            raise InputError(GROUP_INSIDE(), key)
         elif not on_axis:
             raise InputError("this group holds no face of the mesh's cells", key)
         elif not boundary.adiabatic:
@@ -162,6 +161,6 @@ def _fill(index: Ints, names: list[str], groups: dict[str, Ints]) -> list[str]:
 
 
 def _used(index: Ints, names: list[str], warnings: list[str]) -> Labels:
-    used = np.unique(index[index != NONE])
+    used = distinct(index[index != NONE])
     renumbered = np.where(index == NONE, NONE, np.searchsorted(used, index))
     return Labels(renumbered, tuple(names[i] for i in used), warnings)

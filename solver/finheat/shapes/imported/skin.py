@@ -17,16 +17,17 @@ def unfused(cells: Cells, mesh: Mesh) -> list[str]:
     (near, far, _), exposed = pair_facets(cells.vertices, cells.corners), Facets(*np.nonzero(cells.face >= 0))
     part = components(len(cells.region), near.cell, far.cell)
     centre, normal, radius = planes_of(cells, exposed)
-    distance, other = KDTree(centre).query(centre, min(8, len(centre)))
-    gap = abs(np.einsum("fni,fni->fn", centre[other] - centre[:, None], normal[other]))
+    distance, nearest = KDTree(centre, balanced_tree=False).query(centre, min(8, len(centre)))
+    face, rank = np.nonzero(distance < 0.99 * radius[nearest])
+    other = nearest[face, rank]
+    gap = abs(np.einsum("fi,fi->f", centre[other] - centre[face], normal[other]))
     # Two meshes of one curved face do not coincide, so separate pieces get more room.
-    room = np.where(part[exposed.cell][other] != part[exposed.cell][:, None], 2e-2, 1e-5) * radius[other]
-    facing = np.einsum("fni,fi->fn", normal[other], normal) < -0.9
-    face, neighbour = np.nonzero(facing & (gap < room) & (distance < 0.99 * radius[other]))
+    room = np.where(part[exposed.cell[other]] != part[exposed.cell[face]], 2e-2, 1e-5) * radius[other]
+    against = (np.einsum("fi,fi->f", normal[other], normal[face]) < -0.9) & (gap < room)
     # Those that merely lie side by side, as the ledges of two offset blocks do, have no overlap.
-    suspects = exposed.take(np.union1d(face, other[face, neighbour]))
-    flats = flats_of(cells, suspects, room[face, neighbour].max(initial=0))
-    if len(face) and len((found := overlaps(flats, flats)).near):
+    suspects = exposed.take(np.union1d(face[against], other[against]))
+    flats = flats_of(cells, suspects, room[against].max(initial=0))
+    if against.any() and len((found := overlaps(flats, flats)).near):
         touching = np.unique(cells.region[suspects.cell[np.append(found.near, found.far)]])
         point = [f"{x:.4g}" for x in found.points[0].mean(axis=0)]
         return [say.FACES_UNFUSED(regions=[mesh.region_names[i] for i in touching], point=point)]
