@@ -1,5 +1,7 @@
 """Pictures."""
 
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -112,6 +114,21 @@ def test_a_transient_as_an_animation(example, tmp_path):
     example("quench", {"time.frames": 2}, tolerance=1e-2).plot(tmp_path / "a.gif", dpi=40)
     with Image.open(tmp_path / "a.gif") as film:
         assert film.n_frames == 3  # with the start
+
+
+def test_a_dead_renderer_does_not_end_a_script_that_has_used_gmsh():
+    """Gmsh makes a write to a closed pipe fatal. The second picture is sure to find the renderer gone."""
+    script = """
+import contextlib, signal
+from finheat.output import renderer
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+renderer._PROGRAM = ("-c", "raise SystemExit(11)")
+with renderer.one_renderer() as drawing:
+    for _ in range(2):
+        with contextlib.suppress(renderer.RenderError):
+            drawing.draw()
+"""
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
 def test_a_crash_of_the_renderer_gives_a_slice(stack, tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,6 @@ def _render(path: str, surfaces: Surfaces, colouring: Colouring, view: tuple, pi
 
 
 if __name__ == "__main__":
-    while sys.stdin.buffer.peek():  # type: ignore[union-attr]
-        _render(sys.argv[1], *pickle.load(sys.stdin.buffer))
+    while sys.stdin.readline():  # each line says that a job is waiting
+        _render(sys.argv[1], *pickle.loads(Path(sys.argv[1]).with_suffix(".job").read_bytes()))
         print("drawn", flush=True)

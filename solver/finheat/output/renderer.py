@@ -30,18 +30,19 @@ class _Renderer:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._process: subprocess.Popen[bytes] | None = None
+        # Both ends stay open here. Once a script has used Gmsh, to write to a closed pipe would end it.
+        self._listening, self._call = os.pipe()
 
     def draw(self, *job: object) -> Floats:
         from matplotlib.image import imread
 
         process = self._process = self._process or self._start()
-        assert process.stdin and process.stdout
+        assert process.stdout
+        self._path.with_suffix(".job").write_bytes(pickle.dumps(job))
+        os.write(self._call, b"\n")
         watchdog = threading.Timer(_PATIENCE, process.kill)
         watchdog.start()
         try:
-            with suppress(OSError):  # it has ended, and its status says how
-                process.stdin.write(pickle.dumps(job))
-                process.stdin.flush()
             if not any(line.strip().endswith(b"drawn") for line in process.stdout):
                 raise RenderError(f"the renderer ended with status {process.wait()}")
         finally:
@@ -52,11 +53,15 @@ class _Renderer:
         command = [sys.executable, "-P", *_PROGRAM, str(self._path)]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         try:
-            return subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment)
+            return subprocess.Popen(
+                command, stdin=self._listening, stdout=PIPE, stderr=DEVNULL, env=environment
+            )
         except OSError as error:
             raise RenderError(str(error)) from None
 
     def close(self) -> None:
+        os.close(self._listening)
+        os.close(self._call)
         if self._process:
             with suppress(OSError), self._process:
                 self._process.kill()

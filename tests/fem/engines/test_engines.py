@@ -130,6 +130,14 @@ def test_a_script_that_fails_on_one_rank_ends_them_all(mpiexec, tmp_path):
     assert "division by zero" in done.stderr
 
 
+def test_petsc_leaves_a_closed_pipe_to_python_even_if_it_never_solves(dolfinx):
+    script = (
+        "import os; from finheat.fem.engines.availability import dolfinx_fault; dolfinx_fault()\n"
+        "reading, writing = os.pipe(); os.close(reading); os.write(writing, b'x')"
+    )
+    assert "BrokenPipeError" in run(sys.executable, "-c", script).stderr
+
+
 def test_a_killed_compile_and_an_unwritable_cache_do_no_harm(dolfinx, tmp_path):
     path = written(fin(), tmp_path)
     first = json.loads(solve(path, "--model", "2d", XDG_CACHE_HOME=str(tmp_path)).stdout)

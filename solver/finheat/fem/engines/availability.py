@@ -3,8 +3,10 @@
 import os
 import shlex
 import shutil
+import signal
 import sys
 import sysconfig
+import threading
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -35,6 +37,13 @@ def import_mpi_first() -> None:
         import_module("dolfinx_solver")
 
 
+def _leave_signals_to_python() -> None:
+    """PETSc takes them over as it loads, whether or not it is then used, and would abort on a closed pipe."""
+    import_module("petsc4py.PETSc").Sys.popSignalHandler()
+    if hasattr(signal, "SIGPIPE") and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGPIPE, signal.SIG_IGN)
+
+
 @cache
 def dolfinx_fault() -> Fault | None:
     if find_spec("dolfinx") is None:
@@ -52,6 +61,7 @@ def dolfinx_fault() -> Fault | None:
         return Fault(f"DOLFINx does not load ({error})", installed=True)
     if not dolfinx.has_petsc4py:
         return Fault("DOLFINx is built without PETSc", installed=True)
+    _leave_signals_to_python()
     if (scalar := dolfinx.default_scalar_type.__name__) != "float64":
         return Fault(
             f"DOLFINx's PETSc is built for {scalar} numbers, where real float64 is needed", installed=True
