@@ -182,9 +182,21 @@ def _remembered(
 def averaged_law(
     term: Term, domain: Domain, space: Space, patch: Patch, where: Facets | Ints
 ) -> Averaged | None:
-    """None if the term has no feature inside these facets or cells. Those of a line end at each feature already."""
+    """None if the term has no feature inside these facets or cells. Those of a line end at each feature already.
+
+    All ranks must call this. A feature on any makes it averaged on each, so that its error is a share of the whole.
+    """
+    if space.mesh.shape.dimension == 1 or not term.uses(*SPACE):
+        return None
+    law = space.comm.together(lambda: _on_own_part(term, domain, space, patch, where))
+    return law if space.comm.any(law and not law.is_smooth) else None
+
+
+def _on_own_part(
+    term: Term, domain: Domain, space: Space, patch: Patch, where: Facets | Ints
+) -> Averaged | None:
     mesh, rows = space.mesh, slice(None) if isinstance(where, Facets) else where
-    if mesh.shape.dimension == 1 or not term.uses(*SPACE) or not len(patch.dofs[rows]):
+    if not len(patch.dofs[rows]):
         return None
     assert isinstance(term.value, Law)
     if isinstance(where, Facets):
@@ -193,10 +205,9 @@ def averaged_law(
         shape, nodes, cells = mesh.shape, mesh.nodes[where], where
     entities = Entities(shape, nodes, patch.weights[rows].sum(axis=1), domain.variables)
     accuracy = (domain.case.solve.tolerance or _TOLERANCES[mesh.shape.dimension]) / 10
-    law = Averaged(
+    return Averaged(
         term.key, term.value, _Place(entities, cells, patch.points[rows], space.gauss_count), accuracy
     )
-    return None if law.is_smooth else law
 
 
 def averaged_start(domain: Domain, space: Space, cells: Patch, datum: float) -> Averaged | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from finheat.fem.estimate import Error
 from finheat.fem.level import Level, Solution
 from finheat.fem.system import System
 from finheat.mesh.grid import Grid
+from finheat.parallel import Communicator
 from finheat.physics.coefficients import Variables
 
 _SEEN = 0.1  # a feature is resolved once the cells' polynomials miss no more than this share of its variance
@@ -24,6 +26,21 @@ _PAIRS = {
     "emissivity": "surroundings",
     "density": "specific_heat",
 }  # which multiply each other
+_Name = tuple[str, str]  # a coefficient's key, and the region or boundary that it is on
+
+
+class _Reading(NamedTuple):
+    """An averaged coefficient on this rank's part of a patch, in the solved field."""
+
+    name: _Name
+    law: Averaged
+    average: Average
+    field: Floats  # K, at the quadrature points
+    weights: Floats
+
+    @property
+    def magnitude(self) -> float:
+        return float((abs(self.average.values) * self.weights).sum())
 
 
 def resolved(level: Level) -> Level:
@@ -72,18 +89,18 @@ def with_feature_error(solution: Solution) -> tuple[Solution, float, list[str]]:
     if not system.domain.case.time:
         energy = max(energy, outputs.span * outputs.throughput)
     errors, by_key = np.zeros(len(space.dofs)), dict[str, float]()
-    found, totals = [], dict[str, float]()
-    for law, dofs, basis, weights in _averaged(system):
-        field = kelvin[dofs] @ basis.T
-        average = law.average({**law.where, "t": state.time, "T": field})
-        total = max(float((abs(average.values) * weights).sum()), 1e-300)
-        found.append((law, weights, field, average, total))
-        totals[law.key] = totals.get(law.key, 0.0) + total
-    everywhere = space.comm.gather(totals)
-    for law, weights, field, average, total in found:
-        # A rank that has only the tail of a feature must not weigh its errors by that tail alone.
-        portion = totals[law.key] / sum(part.get(law.key, 0.0) for part in everywhere)
-        shares = np.full(len(field), portion * average.error / len(field))
+    found = [
+        _read(place, law, kelvin[dofs] @ basis.T, weights, state.time)
+        for place, law, dofs, basis, weights in _averaged(system)
+    ]
+    products = [_product_error(reading, found) for reading in found]
+    totals, product_totals = (
+        _totals(space.comm, found, sizes)
+        for sizes in ([reading.magnitude for reading in found], [size for _, size in products])
+    )
+    for reading, (apart, _) in zip(found, products, strict=True):
+        (name, law, average, field, weights), total = reading, totals[reading.name]
+        shares = np.full(len(field), reading.magnitude / total * average.error / len(field))
         if law.name == "conductivity":
             # The field should kink where k jumps, and cannot: it misses ∫ (k - k_mean)² |∇T|² / k of energy.
             shares += (
@@ -93,11 +110,12 @@ def with_feature_error(solution: Solution) -> tuple[Solution, float, list[str]]:
                 / max(energy, 1e-300)
             )
         elif law.name == "temperature":  # what its values at the nodes miss
-            shares += abs(((field - system.extremes.datum - average.values) * weights).sum(axis=1)) / total
+            missed = (field - system.extremes.datum - average.values) * weights
+            shares += abs(missed.sum(axis=1)) / total
         elif law.name not in SOURCES and outputs.span:
             moved = (law.limited(average) - average.values) * (field - field[:, :1]) * weights
-            shares += portion * 2 * abs(moved.sum(axis=1)) / total / outputs.span
-            shares += portion * _product_error(system, law, average, field, weights)
+            shares += 2 * abs(moved.sum(axis=1)) / total / outputs.span
+            shares += apart / product_totals[name]
         errors += accumulate(law.cells, shares, len(errors))
         by_key[law.key] = by_key.get(law.key, 0.0) + float(shares.sum())
     size = space.comm.sum(float(errors.sum()))
@@ -114,33 +132,48 @@ def with_feature_error(solution: Solution) -> tuple[Solution, float, list[str]]:
     )
 
 
-def _product_error(
-    system: System, law: Averaged, average: Average, field: Floats, weights: Floats
-) -> Floats | float:
-    """Two coefficients that jump at one place, such as a jet's h and temperature, are averaged apart."""
+def _read(place: str, law: Averaged, field: Floats, weights: Floats, time: float) -> _Reading:
+    return _Reading((law.key, place), law, law.average({**law.where, "t": time, "T": field}), field, weights)
+
+
+def _totals(comm: Communicator, readings: list[_Reading], sizes: list[float]) -> dict[_Name, float]:
+    """The sum of all ranks' sizes under each name. A rank that has only a feature's tail must not go by that."""
+    totals: dict[_Name, float] = {}
+    for part in comm.gather([(reading.name, size) for reading, size in zip(readings, sizes, strict=True)]):
+        for name, size in part:
+            totals[name] = totals.get(name, 1e-300) + size
+    return totals
+
+
+def _product_error(reading: _Reading, readings: list[_Reading]) -> tuple[Floats | float, float]:
+    """Two coefficients that jump at one place, such as a jet's h and temperature, are averaged apart.
+
+    This gives what each entity misses of their product's integral, and that integral.
+    """
+    _, law, average, field, weights = reading
     key = law.key.removesuffix(law.name) + _PAIRS.get(law.name, "")
-    for other, *_ in _averaged(system):
+    for _, other, *_ in readings:
         if other.key == key and np.array_equal(other.cells, law.cells):
             partner = other.average({**other.where, "t": 0.0, "T": field})
             scale = partner.values if law.name == "density" else partner.values - field
-            total = max((abs(average.values * scale) * weights).sum(), 1e-300)
-            return np.sqrt(average.misfit * partner.misfit) * weights.sum(axis=1) / total
-    return 0.0
+            missed = np.sqrt(average.misfit * partner.misfit) * weights.sum(axis=1)
+            return missed, float((abs(average.values * scale) * weights).sum())
+    return 0.0, 0.0
 
 
-def _averaged(system: System) -> Iterator[tuple[Averaged, np.ndarray, Floats, Floats]]:
-    """Each averaged coefficient of this rank, with the degrees of freedom, basis and weights of its patch."""
+def _averaged(system: System) -> Iterator[tuple[str, Averaged, np.ndarray, Floats, Floats]]:
+    """Each averaged coefficient here: its region or boundary, itself, and its patch's dofs, basis and weights."""
     cells = system.cells
     if system.rough_start:
-        yield system.rough_start, cells.dofs, cells.basis, cells.weights
-    for solid, rows in zip(system.solids, system.members, strict=True):
+        yield "", system.rough_start, cells.dofs, cells.basis, cells.weights
+    for name, solid, rows in zip(system.space.mesh.region_names, system.solids, system.members, strict=True):
         for term in solid.terms:
             if isinstance(term.value, Averaged):
-                yield term.value, cells.dofs[rows], cells.basis, cells.weights[rows]
+                yield name, term.value, cells.dofs[rows], cells.basis, cells.weights[rows]
     for face in system.patches:
         for term in face.surface.terms if face.surface else ():
             if isinstance(term.value, Averaged):
-                yield term.value, face.patch.dofs, face.patch.basis, face.patch.weights
+                yield face.name, term.value, face.patch.dofs, face.patch.basis, face.patch.weights
     # A fixed temperature is imposed at the nodes. Its average only shows where they are too few.
     fixed = {entry.name: entry.temperature for entry in system.dirichlet if entry.where}
     for face in (face for face in system.patches if face.name in fixed):
@@ -149,7 +182,7 @@ def _averaged(system: System) -> Iterator[tuple[Averaged, np.ndarray, Floats, Fl
             system.space.mesh.boundaries[face.name],
         )
         if law := averaged_law(excess, system.domain, system.space, face.patch, facets):
-            yield law, face.patch.dofs, face.patch.basis, face.patch.weights
+            yield face.name, law, face.patch.dofs, face.patch.basis, face.patch.weights
 
 
 def _unseen(system: System) -> Floats:
@@ -159,7 +192,7 @@ def _unseen(system: System) -> Floats:
         {"t": t, "T": system.extremes.datum} for t in (np.linspace(0, time.end, _TIMES) if time else [0.0])
     ]
     found, sums = [], dict[tuple[str, int], Floats]()
-    for law, _, _, weights in _averaged(system):
+    for _, law, _, _, weights in _averaged(system):
         for number, average in enumerate(law.samples(moments)):
             missed = average.misfit * weights.sum(axis=1)
             powers = [missed.sum(), *((weights * average.values**power).sum() for power in range(3))]
