@@ -31,8 +31,8 @@ def process(*command, **environment):
         errors.seek(0)
         if status:
             raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{errors.read()}")
-        _peaks.append(usage.ru_maxrss / 1024)
-        return Finished(output.read(), seconds, _peaks[-1])
+        _peaks.append(megabytes := usage.ru_maxrss / 1024)
+        return Finished(output.read(), seconds, megabytes)
 
 
 def _clocks():

@@ -2,7 +2,8 @@
 
 python benchmarks/speed/ranks.py [boxes] [tetrahedra] [--ranks 1,2,4,8] [--repeats 7]
 
-Times mean something only while every rank has a core of its own.
+Times mean something only while every rank has a core of its own. Beside each speed-up stands the machine's: that
+of as many separate solves at once, which share nothing but its memory and cores.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import shutil
 import statistics
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from harness import process
@@ -92,35 +94,42 @@ def solved(case, ranks):
     return process(*launcher, sys.executable, "-m", "finheat", "solve", case, "--json", **environment)
 
 
+def side_by_side(case, count):
+    """The time that each of `count` separate one-rank solves takes, when all run at once."""
+    with ThreadPoolExecutor(count) as pool:
+        return max(run.seconds for run in pool.map(solved, [case] * count, [1] * count))
+
+
 def measure(case, counts, repeats):
     """The counts of ranks take turns, so that a drift in the machine's speed touches all alike."""
-    timed = [ranks for ranks in counts if ranks <= CORES]
-    runs = {ranks: [] for ranks in counts}
-    for ranks in timed * repeats + [ranks for ranks in counts if ranks > CORES]:
-        runs[ranks].append(solved(case, ranks))
-    return runs
+    runs, apart = {ranks: [] for ranks in counts}, {ranks: [] for ranks in counts if 1 < ranks <= CORES}
+    for turn in range(repeats):
+        for ranks in (ranks for ranks in counts if ranks <= CORES or turn == repeats - 1):
+            runs[ranks].append(solved(case, ranks))
+            if ranks in apart:
+                apart[ranks].append(side_by_side(case, ranks) / ranks)
+    return runs, apart
 
 
-def speed(own, alone):
-    ratios = [one.seconds / other.seconds for one, other in zip(alone, own, strict=True)]
-    return (
-        f"{statistics.median(run.seconds for run in own):5.1f} s, "
-        f"{statistics.median(ratios):.2f} times as fast ({min(ratios):.2f} to {max(ratios):.2f})"
-    )
+def speed_up(alone, seconds):
+    ratios = [run.seconds / own for run, own in zip(alone, seconds, strict=True)]
+    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
 def compare(case, counts, repeats):
-    runs = measure(case, counts, repeats)
-    alone = runs[counts[0]]
-    peak, memory = json.loads(alone[0].output)["max_temperature"], max(run.megabytes for run in alone)
+    runs, apart = measure(case, sorted({1, *counts}), repeats)
+    peak, memory = json.loads(runs[1][0].output)["max_temperature"], max(run.megabytes for run in runs[1])
     for ranks, own in runs.items():
         result, megabytes = json.loads(own[0].output), max(run.megabytes for run in own)
         if abs(result["max_temperature"] - peak) > 1e-7 * (peak - 300):
             sys.exit(f"{ranks} ranks give another answer")
+        seconds = [run.seconds for run in own]
+        speed = f"{statistics.median(seconds):5.1f} s" if ranks <= CORES else "too few cores to time"
+        if ranks in apart:
+            speed += f", speed-up {speed_up(runs[1], seconds)}, machine {speed_up(runs[1], apart[ranks])}"
         print(
             f"{case.stem}, {result['unknowns']:,} unknowns, {ranks} ranks: "
-            f"{result['linear_iterations']:3} iterations, {megabytes:5.0f} MB ({megabytes / memory:.3f}), "
-            + (speed(own, alone) if ranks <= CORES else "too few cores to time"),
+            f"{result['linear_iterations']:3} iterations, {megabytes:5.0f} MB ({megabytes / memory:.3f}), {speed}",
             flush=True,
         )
 

@@ -1,6 +1,6 @@
 """Numbering and facet matching, against counts made with Python's sets."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from finheat.fem.engines import partition_class
 from finheat.fem.space import Space
 from finheat.mesh.cells import BOXES, SIMPLICES, element, interpolation, lattice
 from finheat.mesh.mesh import Mesh, pair_facets
-from finheat.mesh.topology import facet_names, number_nodes, set_keys
+from finheat.mesh.topology import facet_names, first_of_each, number_nodes, renumber, set_keys, twins
 
 
 def random_mesh(seed, dimension, boxes):
@@ -87,6 +87,24 @@ def test_facets_pair_off_exactly(boxes):
     )
     assert near == far
     assert len({*near, *exposed}) == len(near) + len(exposed)
+
+
+def test_facets_are_paired_anew_when_a_vertex_changes():
+    vertices, corners = np.array([[0, 1, 2], [1, 2, 3]]), element("triangle", 1)
+    assert len(pair_facets(vertices, corners)[0].cell) == 1
+    vertices[1, 0] = 4
+    assert len(pair_facets(vertices, corners)[0].cell) == 0
+
+
+@given(st.lists(st.integers(-3, 12)))
+def test_names_are_numbered_and_paired_in_order_of_appearance(names):
+    order, numbers = list(dict.fromkeys(names)), renumber(np.array(names, dtype=np.intp))
+    assert numbers.tolist() == [order.index(name) for name in names]
+    assert first_of_each(numbers).tolist() == [names.index(name) for name in order]
+    places = [[place for place, other in enumerate(names) if other == name] for name in sorted(order)]
+    assert list(zip(*twins(np.array(names)), strict=True)) == [
+        pair for own in places for pair in pairwise(own)
+    ]
 
 
 def test_large_vertex_numbers_neither_overflow_nor_collide():

@@ -52,19 +52,12 @@ def refine(domain: Domain, engine: str, tolerance: float, solve: SolveLevel) -> 
 
 
 def _refined(domain: Domain, engine: str, tolerance: float, solve: SolveLevel) -> Refined:
-    options, mesher = domain.case.solve, domain.mesher
-    if options.cells is not None:
-        mesher = mesher.divided(options.cells)
-    degree = options.degree or mesher.degree
-    mesh = mesher.mesh(1)
-    check(domain, mesh)
-    level = Level(domain, mesher, degree, engine, resistances(domain.case, mesh))
-    _enforce_size(level)
-    pairs = bypasses(mesh, level.resistance) if level.resistance.any() and domain.model != "lumped" else set()
+    level, pairs = _first_level(domain, engine)
     if not pairs:
         refined, last = _passes(resolved(resumed(level)), tolerance, solve)
-        remember(mesher, last, refined.solution)
+        remember(level.mesher, last, refined.solution)
         return refined
+    mesh = level.mesher.mesh(1)
     released = replace(resolved(level), resistance=_released(level, mesh, pairs))
     refined, last = _passes(released, max(tolerance, _BYPASS_ERROR / 3), solve)
     shorted = solve(replace(last, resistance=level.resistance), _BYPASS_ERROR / 3)
@@ -74,6 +67,19 @@ def _refined(domain: Domain, engine: str, tolerance: float, solve: SolveLevel) -
     names = sorted("/".join(sorted(mesh.region_names[index] for index in pair)) for pair in pairs)
     warning = INTERFACE_BYPASSED(contacts=names, change=gap.headline)
     return Refined(replace(solution, error=error), refined.passes, [*refined.warnings, warning])
+
+
+def _first_level(domain: Domain, engine: str) -> tuple[Level, set[frozenset[int]]]:
+    """The checked case on its first mesh, and the pairs of regions whose contact bypasses an interface."""
+    options, mesher = domain.case.solve, domain.mesher
+    if options.cells is not None:
+        mesher = mesher.divided(options.cells)
+    mesh = mesher.mesh(1)
+    check(domain, mesh)
+    level = Level(domain, mesher, options.degree or mesher.degree, engine, resistances(domain.case, mesh))
+    _enforce_size(level)
+    may_bypass = level.resistance.any() and domain.model != "lumped"
+    return level, bypasses(mesh, level.resistance) if may_bypass else set()
 
 
 def _passes(level: Level, tolerance: float, solve: SolveLevel) -> tuple[Refined, Level]:

@@ -16,7 +16,7 @@ from finheat.case import Case
 from finheat.mesh.cells import Element
 from finheat.mesh.mesh import pair_facets
 from finheat.mesh.splitting import Cells
-from finheat.mesh.topology import facet_names, renumber, twins
+from finheat.mesh.topology import all_among, facet_names, renumber, twins
 from finheat.mesh.untangling import cofactors
 from finheat.physics.typical import Typical
 
@@ -126,8 +126,7 @@ def _uneven(cells: Cells, outer: Bools, beyond: Ints) -> Ints:
 
 def _round(cells: Cells, vertices: Ints) -> tuple[Ints, Ints]:
     """The cells round the ridges with these `vertices`, and which of its ridges each has there."""
-    ends = ridges(cells.corners)[0]
-    cell, which = np.nonzero(np.logical_and.reduce(np.isin(cells.vertices, vertices).T[ends], axis=1).T)
+    cell, which = np.nonzero(all_among(cells.vertices, ridges(cells.corners)[0], vertices))
     listed = np.isin(_names(cells, cell, which), facet_names(vertices))
     return cell[listed], which[listed]
 

@@ -105,7 +105,7 @@ def pair_facets(vertices: Ints, corners: Element) -> tuple[Facets, Facets, Facet
 @lru_cache(maxsize=1)
 def _paired(packed: bytes, corners: Element) -> list[NDArray[np.uint32]]:
     """The last mesh's facets are remembered, compactly: half a dozen steps ask for them, on every rank."""
-    vertices = np.frombuffer(packed, np.uint32).reshape(-1, len(corners.nodes))
+    vertices = np.frombuffer(packed, np.uint32).astype(np.intp).reshape(-1, len(corners.nodes))
     names = set_keys(vertices[:, corners.facet_nodes]).ravel()
     near, far = twins(names)
     exposed = np.ones(len(names), dtype=bool)

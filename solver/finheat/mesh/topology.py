@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from finheat.arrays import Ints
+from finheat.arrays import Bools, Ints
 from finheat.mesh.cells import Element
 
 
@@ -41,6 +41,11 @@ def facet_names(vertices: Ints) -> NDArray:
     if packed.shape[-1] <= 2:  # an integer sorts faster
         return packed.view(f">u{4 * packed.shape[-1]}")[..., 0].astype(np.uint64)
     return packed.view(f"S{4 * packed.shape[-1]}")[..., 0]
+
+
+def all_among(vertices: Ints, parts: Ints, listed: Ints) -> Bools:
+    """For each cell and each of its `parts`, such as its edges, whether all their vertices are `listed`."""
+    return np.asarray(np.isin(vertices, listed).T[parts].all(axis=1)).T
 
 
 def set_keys(vertices: Ints) -> Ints:

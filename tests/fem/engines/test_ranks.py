@@ -73,6 +73,29 @@ CASES = {
         boundary={"cold": {"select": {"x": 0, "y": [0.1, 0.8]}, **cooled(5.0)}},
         solve={"cells": 2, "degree": 2},
     ),
+    "narrow fixed temperature": blocks(
+        [box("a", [0, 4], [0, 1])],
+        material={"conductivity": 1},
+        boundary={
+            "a.ymin": {
+                "temperature": law("300 + x + where(abs(x - 0.7) < 0.1 or abs(x - 3.4) < 0.05, 50, 0)")
+            },
+            "a.ymax": cooled(1.0),
+        },
+        solve={"cells": [8, 2], "degree": 2},
+    ),
+    "narrow jet": blocks(
+        [box("a", [0, 4], [0, 1])],
+        material={"conductivity": 1},
+        boundary={
+            "a.ymin": held(400.0),
+            "a.ymax": {
+                "h": law("1 + x + where(abs(x - 0.7) < 0.1, 20, 0)"),
+                "ambient": law("300 - where(abs(x - 0.7) < 0.1, 20, 0)"),
+            },
+        },
+        solve={"cells": [8, 2], "degree": 2},
+    ),
     "finfet": with_values(
         finheat.load(ROOT / "examples" / "finfet-soi.toml"), {"solve.cells": 1, "solve.degree": 2}
     ),
@@ -90,6 +113,7 @@ CASES = {
         solve={"cells": 1},
     ),
 }
+ITERATED = ["contact", "nonlinear", "imported", "seam and narrow source", "finfet"]
 NOISE = {"energy_balance", "linear_iterations", "linear_solver", "warnings", "warning_parameters"}
 
 
@@ -140,7 +164,9 @@ def work(folder):
 
     answers = {name: answer(finheat.solve(case)) for name, case in CASES.items()}
     os.environ["FINHEAT_DIRECT_UNKNOWNS"] = "0"
-    answers["iterated"] = answer(finheat.solve(CASES["contact"]))
+    iterated = {name: finheat.solve(CASES[name]) for name in ITERATED}
+    answers |= {f"{name}, iterated": answer(result) for name, result in iterated.items()}
+    answers["iterations"] = {name: result.linear_iterations for name, result in iterated.items()}
     del os.environ["FINHEAT_DIRECT_UNKNOWNS"]
     pieces.LARGE = 0 if world().size == 3 else pieces.LARGE
     sys.modules["finheat.output.view"] = None  # pictures take long, and only the first rank draws them
@@ -169,7 +195,7 @@ def test_ranks_agree_with_one_and_write_what_any_number_can_read(shared_run):
 
     ranks, folder = shared_run
     results = {name: finheat.solve(case) for name, case in CASES.items()}
-    results |= {"iterated": results["contact"], "loaded": results["transient"]}
+    results |= {f"{name}, iterated": results[name] for name in ITERATED} | {"loaded": results["transient"]}
     shared = json.loads((folder / "answers.json").read_text())
     for name, result in results.items():
         expected = answer(result)
@@ -185,6 +211,14 @@ def test_ranks_agree_with_one_and_write_what_any_number_can_read(shared_run):
     for grid in (pyvista.read(out / ("field.pvtu" if ranks == 3 else "field.vtu")), series.read()[0]):
         assert grid.n_cells == alone.to_pyvista().n_cells
         assert grid["temperature"].max() == pytest.approx(alone.to_pyvista()["temperature"].max())
+
+
+def test_more_ranks_take_hardly_more_iterations(shared_run, monkeypatch):
+    """The other iterated meshes are so small that a cut crosses their thin cells, which costs more."""
+    monkeypatch.setenv("FINHEAT_DIRECT_UNKNOWNS", "0")
+    counts = json.loads((shared_run[1] / "answers.json").read_text())["iterations"]
+    for name in ("contact", "imported", "finfet"):
+        assert counts[name] <= 1.5 * finheat.solve(CASES[name]).linear_iterations, name
 
 
 def test_a_sweep_shares_its_points_among_the_ranks(shared_run, tmp_path):

@@ -7,7 +7,12 @@ from scipy.special import ellipk
 import finheat
 from finheat.case import from_dict
 from finheat.fem.space import Space
+from finheat.mesh.cells import element
+from finheat.mesh.corners import Physics, ridge_exponents
 from finheat.mesh.mesh import pair_facets
+from finheat.mesh.readers.solid import solid_of
+from finheat.mesh.readers.source import FileContents, block_of
+from finheat.mesh.splitting import Cells
 from finheat.spec import domain_of
 from making import KINDS, case_on, cooled, dimension_of, held, lattice, solve_on, write
 
@@ -129,6 +134,25 @@ def test_exponents_are_those_of_the_corners(kind, tmp_path):
     region = {"a": {"conductivity": 1}, "b": {"conductivity": 10}}
     unlike = least(box, HALVES, strip, region=region, boundary={"strip": held(400)})
     assert unlike == pytest.approx(2 / np.pi * np.arctan(np.sqrt(0.1)), abs=0.01)
+
+
+def test_the_tip_of_a_crack_is_singular_though_its_faces_are_parallel():
+    """Four squares round the origin, of which the two on the right do not share their outer vertex."""
+    corners = element("quadrilateral", 1)
+    vertices = np.array([[0, 1, 3, 4], [1, 2, 4, 5], [3, 4, 6, 7], [4, 9, 7, 8]])
+    nodes, face = corners.nodes[:, None] - 1 + corners.nodes, np.full((4, 4), -1)
+    face[pair_facets(vertices, corners)[2]] = 0
+    free = np.zeros(1, dtype=bool)
+    cells = Cells(corners, vertices, nodes, np.zeros(4, dtype=int), face)
+    exponents = ridge_exponents(cells, Physics(np.ones((1, 2)), free, free, free[:, None]))
+    assert exponents.min(axis=1) == pytest.approx([0.5] * 4, abs=0.01)
+
+
+def test_three_cells_on_one_face_are_refused():
+    points = np.array([[0, 0], [1, 0], [0, 1], [0, -1], [1, 1], [2, 0]], dtype=float)
+    block = block_of("triangle", np.array([[0, 1, 2], [0, 1, 3], [0, 1, 4], [1, 5, 4]]), {})
+    with pytest.raises(finheat.InputError, match="3 cells overlap"):
+        solid_of(FileContents(points, [block]))
 
 
 @pytest.mark.parametrize("kind", ["triangle", "quad"])

@@ -11,7 +11,7 @@ from finheat.mesh.overlaps import areas
 from finheat.mesh.readers.ordering import vertices_of
 from finheat.mesh.readers.simplices import collapsed
 from finheat.mesh.readers.source import CellBlock
-from finheat.mesh.topology import facet_names
+from finheat.mesh.topology import all_among, facet_names
 
 Lost = tuple[int, float]  # how many of a group's faces the sides do not cover, and the share of its area
 
@@ -41,8 +41,8 @@ def grouped_sides(
 
 def _candidates(blocks: list[CellBlock], vertices: Ints, corners: Element) -> tuple[Ints, NDArray]:
     """The sides whose vertices are all on some face, and their names, in the order of those."""
-    on_face = np.isin(vertices, np.concatenate([vertices[:0, 0], *(block.cells.ravel() for block in blocks)]))
-    cell, side = np.nonzero(np.logical_and.reduce(on_face.T[corners.facet_nodes], axis=1).T)
+    on_faces = np.concatenate([np.empty(0, dtype=np.intp), *(block.cells.ravel() for block in blocks)])
+    cell, side = np.nonzero(all_among(vertices, corners.facet_nodes, on_faces))
     names = facet_names(vertices[cell[:, None], corners.facet_nodes[side]])
     order = np.argsort(names)
     return (cell * len(corners.facet_nodes) + side)[order], names[order]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from finheat.arrays import Floats, Ints, distinct, extents
+from finheat.arrays import Bools, Floats, Ints, distinct, extents
 from finheat.errors import InputError
 from finheat.mesh.cells import BOXES, SIMPLICES, Element, element
 from finheat.mesh.mesh import pair_facets
@@ -15,7 +15,7 @@ from finheat.mesh.readers.ordering import cell_of, order_of, shape_functions, st
 from finheat.mesh.readers.simplices import Splitter, collapsed
 from finheat.mesh.readers.source import CellBlock, FileContents, Tie
 from finheat.mesh.surface import Samples
-from finheat.mesh.topology import first_of_each, renumber, set_keys
+from finheat.mesh.topology import all_among, first_of_each, renumber, set_keys
 from finheat.messages import imported as say
 
 FLAT = 1e-7  # lengths below this share of the body's size are round-off
@@ -35,6 +35,10 @@ class FileSolid:
     axisymmetric: bool = False
     ties: tuple[Tie, ...] = ()
     surface: tuple[Samples, ...] = ()  # the true faces of curved CAD
+
+    def sides_on(self, nodes: Ints) -> Bools:
+        """Which sides, (cells, sides), have all their vertices among `nodes`."""
+        return all_among(self.vertices, element(self.shape.cell, 1).facet_nodes, nodes)
 
 
 def solid_of(source: FileContents, as_simplices: bool = False) -> FileSolid:

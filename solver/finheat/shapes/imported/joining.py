@@ -8,7 +8,6 @@ import numpy as np
 
 from finheat.arrays import Bools, Ints
 from finheat.case import Case
-from finheat.mesh.cells import element
 from finheat.mesh.mesh import Facets, pair_facets
 from finheat.mesh.overlaps import areas
 from finheat.mesh.readers.solid import FileSolid
@@ -29,9 +28,8 @@ class TiedSides(NamedTuple):
 
 
 def ties_of(solid: FileSolid, scale: float) -> list[TiedSides]:
-    sides = solid.vertices[:, element(solid.shape.cell, 1).facet_nodes]
     return [
-        TiedSides(name, np.isin(sides, one).all(axis=2), np.isin(sides, other).all(axis=2), tolerance * scale)
+        TiedSides(name, solid.sides_on(one), solid.sides_on(other), tolerance * scale)
         for name, (one, other), tolerance in solid.ties
     ]
 

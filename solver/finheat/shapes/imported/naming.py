@@ -108,7 +108,7 @@ def authored(case: Case, names: Collection[str]) -> list[str]:
 
 def _faces(case: Case, solid: FileSolid, exposed: Bools, axis: Bools) -> tuple[dict[str, Ints], list[str]]:
     """The exposed sides in each group of facets, and in each group of nodes that the case names."""
-    exposed, axis, corners = exposed.ravel(), axis.ravel(), element(solid.shape.cell, 1)
+    exposed, axis = exposed.ravel(), axis.ravel()
     is_face = exposed & ~axis
     groups = {name: sides[is_face[sides]] for name, sides in solid.facet_groups.items()}
     known = dict.fromkeys([*groups, *solid.node_groups, "ungrouped" if "surface" in groups else "surface"])
@@ -119,8 +119,7 @@ def _faces(case: Case, solid: FileSolid, exposed: Bools, axis: Bools) -> tuple[d
         if name in groups:
             members = solid.facet_groups[name]
         elif name in solid.node_groups:
-            listed = np.isin(solid.vertices, solid.node_groups[name])[:, corners.facet_nodes].all(axis=2)
-            members = np.flatnonzero(listed.ravel() & exposed)
+            members = np.flatnonzero(solid.sides_on(solid.node_groups[name]).ravel() & exposed)
             groups[name] = members[is_face[members]]
         else:
             continue

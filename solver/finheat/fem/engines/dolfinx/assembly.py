@@ -9,7 +9,8 @@ from finheat.arrays import Floats
 from finheat.fem.engines import matrix_free
 from finheat.fem.engines.dolfinx import forms
 from finheat.fem.engines.dolfinx.partition import DolfinxDofMap
-from finheat.fem.engines.dolfinx.petsc import Algebra, Matrix
+from finheat.fem.engines.dolfinx.petsc import Algebra
+from finheat.fem.engines.dolfinx.solvers import Matrix
 from finheat.fem.engines.interface import Engine, Jacobian, Solver
 from finheat.fem.engines.low_order import from_vertices, network
 from finheat.fem.space import coordinates
@@ -30,8 +31,8 @@ class Dolfinx(Engine):
             if unassembled
             else self._assembled(jacobian)
         )
-        simpler = algebra.network(network(space, jacobian)) if space.element.is_box else matrix
-        return algebra.iterative(matrix, simpler, self._from_vertices, symmetric, jacobian.non_local)
+        links = algebra.network(network(space, jacobian)) if space.element.is_box else None
+        return algebra.iterative(matrix, links, self._from_vertices, symmetric, jacobian.non_local)
 
     @cached_property
     def _dofmap(self) -> DolfinxDofMap:
