@@ -75,7 +75,7 @@ def test_an_isothermal_black_array_radiates_as_its_opening(profile):
 
 
 def finite_volumes(cells):
-    """The heat rates of one fin of ROW and of its cell, from even volumes and the point kernel's integral."""
+    """The heat rates of one fin of ROW and of its cell, and its Biot number, from even volumes."""
     x, y = np.linspace(0, HEIGHT, cells + 1), np.linspace(0, GAP, cells // 4 + 1)
     step, width = x[1], y[1]
     facing = -np.diff(np.diff(np.hypot(x[:, None] - x, GAP), axis=0), axis=1) / 2
@@ -96,7 +96,16 @@ def finite_volumes(cells):
         radiant[:cells, :cells] = net[:cells, :cells]
         jacobian = matrix + areas[:, None] * (5 * np.eye(cells + 1) + radiant * 4 * SIGMA * kelvin**3)
         kelvin = kelvin - np.linalg.solve(jacobian, matrix @ (kelvin - WALL) + loss)
-    return loss.sum() + np.array([0, GAP * (5 * (WALL - ROOM) + flux[cells:].mean())])
+    bare = GAP * (5 * (WALL - ROOM) + flux[cells:].mean())
+    return np.array([loss.sum(), loss.sum() + bare, root_biot(x, emission[:-1] - flux[:cells] * 0.4 / 0.6)])
+
+
+def root_biot(x, radiosity):
+    """In their corner, the fin and the wall each fill half of the other's view, and both see the next fin."""
+    seen = np.diff([x, np.full_like(x, -GAP)] / np.hypot(x, GAP)) @ radiosity / 2
+    falling = np.linalg.solve([[1, -0.2], [-0.2, 1]], seen + 0.3 * SIGMA * (WALL**4 - ROOM**4))[0]
+    kelvin = (ROOM**4 + falling / SIGMA) ** 0.25
+    return (5 + 0.6 * SIGMA * (WALL + kelvin) * (WALL**2 + kelvin**2)) * THICKNESS / 2 / 30
 
 
 @pytest.fixture(scope="module")
@@ -107,12 +116,13 @@ def reference():
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
 def test_the_coupled_fin_is_within_its_estimate_of_finite_volumes(reference, tolerance):
     result = solve(ROW, tolerance=tolerance)
-    errors = np.array([result.heat_rate, result.total_heat_rate / 1000]) / reference - 1
+    errors = np.array([result.heat_rate, result.total_heat_rate / 1000]) / reference[:2] - 1
     assert abs(errors).max() <= result.error_estimate <= tolerance
     assert result.warnings == ()
     bare = 5 * (WALL - ROOM) + 0.6 * SIGMA * (WALL**4 - ROOM**4)
     assert result.effectiveness == pytest.approx(reference[0] / (THICKNESS * bare), rel=tolerance)
     assert result.array_resistance == pytest.approx((WALL - ROOM) / (1000 * reference[1]), rel=tolerance)
+    assert result.biot_transverse == pytest.approx(reference[2], rel=tolerance)
 
 
 def test_the_2d_cell_loses_slightly_less_than_the_1d_one(reference, engine):

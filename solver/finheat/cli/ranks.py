@@ -11,6 +11,10 @@ from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from finheat.parallel import is_first
 
 _PATIENCE = 3.0  # seconds for which a failed process waits for the others to fail too
+_APART = (
+    "warning: MPI has not joined the launcher's processes, so each repeats all the work. Use the mpiexec that "
+    "`finheat doctor` names, or under Slurm, srun --mpi=pmi2 for MPICH and srun --mpi=pmix for Open MPI."
+)
 
 
 def run_together(command: Callable[[], tuple[int, str]]) -> int:
@@ -19,6 +23,8 @@ def run_together(command: Callable[[], tuple[int, str]]) -> int:
     from finheat.fem.engines.ranks import Ranks
 
     ranks = Ranks()
+    if ranks.rank == 0 and not ranks.joined:
+        print(_APART, file=sys.stderr)
     status, message = _quietly(command)
     statuses = ranks.gather(status, _PATIENCE if message else None)
     if statuses is None:  # the others wait in a collective call that this process will never make

@@ -9,12 +9,14 @@ import atexit
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations, product
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from finheat.arrays import Floats, Ints
+from finheat.errors import SolveError
 
 if TYPE_CHECKING:
     from basix.finite_element import FiniteElement
@@ -102,8 +104,7 @@ class Element:
 
     @cached_property
     def basix(self) -> "FiniteElement":
-        import basix
-
+        basix = _basix()
         atexit.register(self.__dict__.pop, "basix", None)  # or its bindings report a leak as Python exits
         variant = basix.LagrangeVariant.gll_warped if self.is_box else basix.LagrangeVariant.equispaced
         return basix.create_element(basix.ElementFamily.P, basix.CellType[self.cell], self.degree, variant)
@@ -129,6 +130,16 @@ class Element:
         return np.stack([values, np.pad(2 * legendre.legder(values), [(0, 1), (0, 0)])])
 
 
+def _basix() -> ModuleType:
+    try:
+        import basix
+    except ImportError as error:
+        raise SolveError(
+            f"2D and 3D models need Basix, which does not load ({error}). See `finheat doctor`"
+        ) from error
+    return basix
+
+
 @cache
 def element(cell: str, degree: int) -> Element:
     return Element(cell, degree)
@@ -143,8 +154,7 @@ def quadrature(cell: str, count: int) -> tuple[Floats, Floats]:
     if shape.dimension == 1:
         points, weights = legendre.leggauss(count)
         return (points[:, None] + 1) / 2, weights / 2
-    import basix
-
+    basix = _basix()
     points, weights = basix.make_quadrature(basix.CellType[cell], 2 * count - 1)
     return np.ascontiguousarray(points[:, ::-1]), weights
 

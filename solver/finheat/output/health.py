@@ -27,6 +27,7 @@ print(f"{dolfinx.__version__}, with PETSc {petsc4py.__version__}")
 print(" ".join(mpi4py.MPI.Get_library_version().splitlines()[0].split())[:60])
 print(cache_folder())
 """,
+    "basix": "import basix",
     "skfem": "import skfem",
     "gmsh": "import gmsh",
     "rendering": """
@@ -65,6 +66,7 @@ def examine() -> tuple[str | None, list[Check]]:
             "Python", True, f"{platform.python_version()} on {platform.system()} {platform.machine()}", True
         ),
         *map(_required, _REQUIRED),
+        _library("fenics-basix", "basix", trials, "gives both engines their elements", "fenics-basix"),
         _library("scikit-fem", "skfem", trials, "the other 2D and 3D engine", "scikit-fem"),
         Check("C compiler and headers", not fault, fault or "found; DOLFINx compiles its forms with them"),
         *_dolfinx(trials["dolfinx"]),
@@ -75,7 +77,8 @@ def examine() -> tuple[str | None, list[Check]]:
             trials["rendering"].lines[-1] if trials["rendering"].ok else no_gl,
         ),
     ]
-    return next((name for name in ("dolfinx", "skfem") if trials[name].ok), None), checks
+    engines = (name for name in ("dolfinx", "skfem") if trials[name].ok and trials["basix"].ok)
+    return next(engines, None), checks
 
 
 def _try(code: str) -> _Trial:

@@ -256,6 +256,17 @@ def test_the_rank_comes_from_slurm_where_mpi_does_not_know_it(monkeypatch):
     assert rank_and_size() == (2, 4)
 
 
+@pytest.mark.parametrize("rank", [0, 1])
+def test_the_first_of_processes_that_mpi_has_not_joined_says_so(monkeypatch, capsys, rank):
+    from finheat.cli import main
+
+    monkeypatch.setenv("SLURM_PROCID", str(rank))
+    monkeypatch.setenv("SLURM_STEP_NUM_TASKS", "2")
+    assert main(["solve", str(ROOT / "examples/straight-fin.toml")]) == 0
+    out, err = capsys.readouterr()
+    assert (bool(out), "each repeats all the work" in err) == (rank == 0, rank == 0)
+
+
 def test_a_complex_petsc_falls_back_and_says_why(dolfinx, monkeypatch):
     from finheat.fem.engines.availability import dolfinx_fault
 

@@ -21,10 +21,15 @@ class Ranks:
 
             self._comm = COMM_WORLD.Dup()  # its own, so that it cannot be taken for a solver's call
 
+    @property
+    def joined(self) -> bool:
+        """False if MPI is absent, or took each of the launcher's processes for a run of its own."""
+        return self._comm is not None and self._comm.size == self._size
+
     def gather(self, status: int, patience: float | None) -> list[int] | None:
         """Every process's status, or None if they have not all come within `patience` seconds."""
         statuses = np.full(self._size, status)
-        if self._comm is None or self._comm.size != self._size:
+        if self._comm is None or not self.joined:
             return statuses.tolist()
         own = np.array([status])
         request, started = self._comm.Iallgather(own, statuses), time.monotonic()
