@@ -15,7 +15,7 @@ def take_over() -> None:
     """Call this before NumPy is imported."""
     global _owned
     _owned = True
-    gc.set_threshold(100_000)  # collections during the imports would take a tenth of a short run
+    gc.set_threshold(200_000)  # more objects than the imports make: collecting takes a tenth of a short run
     atexit.register(gc.freeze)  # and those at the exit another tenth
     if "OMP_NUM_THREADS" not in os.environ:  # the solves wait on memory, so BLAS threads only burn time
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
     common.print_warnings(case.warnings())  # now, for a size in the wrong unit may keep the solve from ending
     with fields_in_pieces():
         if arguments.out is None:
-            _print(_to_show(solved(case, arguments)), arguments)
+            _print(solved(case, arguments), arguments)
         else:
             _solve_into(Path(arguments.out), case, arguments)
     return 0

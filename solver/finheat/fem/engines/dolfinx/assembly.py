@@ -13,7 +13,6 @@ from finheat.fem.engines.dolfinx.petsc import Algebra
 from finheat.fem.engines.dolfinx.solvers import Matrix
 from finheat.fem.engines.interface import Engine, Jacobian, Solver
 from finheat.fem.engines.low_order import from_vertices, network
-from finheat.fem.space import coordinates
 
 # Unknowns in 3D up to which MUMPS is the faster; far fewer if the iteration needs no matrix and runs only once.
 _DIRECT_LIMIT, _DIRECT_LIMIT_OF_BOXES = 60_000, 1_000
@@ -53,7 +52,7 @@ class Dolfinx(Engine):
         return self._algebra.interpolation(starts, numbers[vertices], weights, owned)
 
     def _assembled(self, jacobian: Jacobian) -> Matrix:
-        faces = [(*coordinates(patch.dofs), patch.matrices(alpha).ravel()) for patch, alpha in jacobian.robin]
+        faces = [(patch.dofs, patch.matrices(alpha)) for patch, alpha in jacobian.robin]
         # Only a jump couples degrees of freedom that share no cell.
         return self._algebra.assembled(
             self._form(jacobian), faces, self.space.whole.couplings.size > 0, jacobian.transposed

@@ -16,7 +16,7 @@ from finheat.fem.engines.dolfinx.solvers import Matrix, Options, factored_by_mum
 from finheat.fem.engines.interface import Solver, SolverRecord
 from finheat.fem.engines.low_order import NodeNetwork
 
-Entries = tuple[Ints, Ints, Floats]  # rows and columns in this rank's numbering, and values
+Blocks = tuple[Ints, Floats]  # each entity's degrees of freedom in this rank's numbering, and its matrix
 Product = Callable[[Floats], Floats]  # from a field to a load
 
 _RUN = 1 << 16
@@ -76,21 +76,9 @@ class Algebra:
         matrix.assemble()
         return matrix
 
-    def matrix(self, *entries: Entries) -> Matrix:
-        """The sum of all ranks' entries."""
-        rows, columns, values = zip((self._fixed[:0], self._fixed[:0], np.empty(0)), *entries, strict=True)
-        matrix = PETSc.Mat().create(self._comm)
-        matrix.setSizes([self._sizes] * 2)
-        matrix.setType("aij")
-        matrix.setPreallocationCOO(
-            *(np.concatenate([self._rows[part] for part in parts]) for parts in (rows, columns))
-        )
-        matrix.setValuesCOO(np.concatenate(values))
-        return matrix
-
-    def assembled(self, form: fem.Form, faces: list[Entries], new_entries: bool, transposed: bool) -> Matrix:
-        """The cells' form plus the entries of `faces`, which may add `new_entries` to its pattern."""
-        sparsity, patterns = fem.create_sparsity_pattern(form), PETSc.Mat.Structure
+    def assembled(self, form: fem.Form, faces: list[Blocks], new_entries: bool, transposed: bool) -> Matrix:
+        """The cells' form plus the matrices of `faces`, which may add `new_entries` to its pattern."""
+        sparsity = fem.create_sparsity_pattern(form)
         sparsity.finalize()
         # On the mesh's own communicator, the matrix would outlive every chance to free it.
         matrix = cpp.la.petsc.create_matrix(self._comm, sparsity)
@@ -98,11 +86,21 @@ class Algebra:
         packed = fem.pack_constants(form), fem.pack_coefficients(form)
         cpp.fem.petsc.assemble_matrix(matrix, form._cpp_object, *packed, [])
         matrix.assemble()
-        pattern = patterns.DIFFERENT_NONZERO_PATTERN if new_entries else patterns.SUBSET_NONZERO_PATTERN
-        matrix.axpy(1.0, self.matrix(*faces), pattern)
+        if new_entries:
+            added = self._add(PETSc.Mat().createAIJ([self._sizes] * 2, comm=self._comm).setUp(), faces)
+            matrix.axpy(1.0, added, PETSc.Mat.Structure.DIFFERENT_NONZERO_PATTERN)
+        else:
+            self._add(matrix, faces)
         if self._any_fixed:
             matrix.zeroRowsColumns(self._rows[self._fixed])
         return matrix.transpose() if transposed else matrix
+
+    def _add(self, matrix: Matrix, faces: list[Blocks]) -> Matrix:
+        for dofs, values in faces:
+            if len(rows := self._rows[dofs]):
+                matrix.setValuesRCV(rows, rows, values.reshape(len(rows), -1), addv=True)
+        matrix.assemble()
+        return matrix
 
     def shell(self, product: Product, assembled: Matrix | None = None) -> Matrix:
         context = _Shell(self._dofmap, self._fixed, product, assembled)
