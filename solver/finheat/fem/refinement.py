@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from finheat.arrays import Floats
+from finheat.arrays import Floats, extents
 from finheat.errors import InputError, SolveError
 from finheat.fem.carrying import Carried
 from finheat.fem.checks import check, resistances
@@ -168,7 +166,7 @@ def _released(level: Level, mesh: Mesh, pairs: set[frozenset[int]]) -> Floats:
     typical, resistance = Typical(level.domain.case), level.resistance.copy()
 
     def own(region: int) -> float:
-        thinnest = np.ptp(mesh.nodes[mesh.region == region], axis=(0, 1)).min()
+        thinnest = extents(mesh.nodes[mesh.region == region]).min()
         return float(thinnest / max(typical.conductivities(mesh.region_names[region])))
 
     for one, other in pairs:

@@ -25,6 +25,10 @@ class Facets(NamedTuple):
         cell = numbers // len(corners.facet_nodes)
         return cls(cell, numbers - cell * len(corners.facet_nodes))
 
+    def numbers(self, corners: Element) -> Ints:
+        """The inverse of `numbered`."""
+        return self.cell * len(corners.facet_nodes) + self.side
+
     def take(self, chosen: NDArray) -> "Facets":
         return Facets(self.cell[chosen], self.side[chosen])
 

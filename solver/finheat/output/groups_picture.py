@@ -43,9 +43,8 @@ def draw_groups(solid: FileSolid, title: str) -> Figure:
     """Regions and boundaries apart. A 3D body is seen from two opposite corners."""
     corners = element(solid.shape.cell, 1)
     outer = pair_facets(solid.vertices, corners)[2]
-    vertices = outer.pick(solid.vertices, corners)
-    numbers = outer.cell * len(corners.facet_nodes) + outer.side
-    faces = {name: np.isin(vertices, nodes).all(axis=1) for name, nodes in solid.node_groups.items()}
+    numbers = outer.numbers(corners)
+    faces = {name: solid.sides_on(nodes)[outer] for name, nodes in solid.node_groups.items()}
     faces |= {name: np.isin(numbers, sides) for name, sides in solid.facet_groups.items()}
     boundaries = _naming({name: np.flatnonzero(mask) for name, mask in faces.items()}, len(numbers))
     regions = _naming(solid.cell_groups, len(solid.vertices))

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from finheat.arrays import Floats, Ints
 from finheat.mesh.cells import Element
+from finheat.mesh.mesh import Facets
 from finheat.mesh.overlaps import areas
 from finheat.mesh.readers.ordering import vertices_of
 from finheat.mesh.readers.simplices import collapsed
@@ -42,10 +43,10 @@ def grouped_sides(
 def _candidates(blocks: list[CellBlock], vertices: Ints, corners: Element) -> tuple[Ints, NDArray]:
     """The sides whose vertices are all on some face, and their names, in the order of those."""
     on_faces = np.concatenate([np.empty(0, dtype=np.intp), *(block.cells.ravel() for block in blocks)])
-    cell, side = np.nonzero(all_among(vertices, corners.facet_nodes, on_faces))
-    names = facet_names(vertices[cell[:, None], corners.facet_nodes[side]])
+    sides = Facets(*np.nonzero(all_among(vertices, corners.facet_nodes, on_faces)))
+    names = facet_names(sides.pick(vertices, corners))
     order = np.argsort(names)
-    return (cell * len(corners.facet_nodes) + side)[order], names[order]
+    return sides.numbers(corners)[order], names[order]
 
 
 def _facets_of(faces: Ints, corners: Element) -> NDArray:
